@@ -1,0 +1,73 @@
+import { derivedOcid } from '../ocid';
+import type { ResourceType } from '../resource-types';
+import { quote, suggestion } from '../text';
+import { type Action, type Cage, type Layer } from './action';
+import { AUTONOMOUS_ACTIONS } from './autonomous';
+import { INFRASTRUCTURE_ACTIONS } from './infrastructure';
+
+const CATALOGUE = [
+  ...INFRASTRUCTURE_ACTIONS,
+  ...AUTONOMOUS_ACTIONS,
+  {
+    name: 'CCC_SYS_ADMIN_FULL_ACCESS',
+    title: 'Compute infrastructure full access',
+    description: 'Root on the Compute Cloud@Customer infrastructure.',
+    resourceTypes: ['CCCINFRASTRUCTURE'],
+    level: 'full',
+    cages: { cps: {}, host: {}, cell: {} },
+  },
+] as const satisfies readonly Action[];
+
+export type BuiltInActionName = (typeof CATALOGUE)[number]['name'];
+
+export const BUILT_IN_ACTIONS: readonly Action[] = CATALOGUE;
+
+export function actionId(action: Action): string {
+  return derivedOcid('opctloperatoraction', action.name);
+}
+
+const BY_REFERENCE = new Map(
+  BUILT_IN_ACTIONS.flatMap((action) => [action.name.toLowerCase(), actionId(action)].map((key) => [key, action])),
+);
+
+/** Finds an action by its name, in any case, or by its OCID. */
+export function findAction(reference: string): Action | undefined {
+  return BY_REFERENCE.get(reference.toLowerCase());
+}
+
+export function actionNamesFor(type: ResourceType): string[] {
+  return BUILT_IN_ACTIONS.filter((action) => action.resourceTypes.includes(type)).map((action) => action.name);
+}
+
+/** Why an action cannot be used on a type of resource, or nothing if it can. */
+export function actionProblem(reference: string, type: ResourceType): string | undefined {
+  const action = findAction(reference);
+  if (action?.resourceTypes.includes(type)) return undefined;
+  const fitting = actionNamesFor(type);
+  return action
+    ? `${action.name} does not apply to ${type}, whose actions are ${fitting.join(', ')}`
+    : `${quote(reference)} is not an action of ${type} (${fitting.join(', ')})${suggestion(reference, fitting)}`;
+}
+
+/** An action's cage on a layer with all that it inherits, or nothing if the action does not reach that layer. */
+export function cageOf(action: Action, layer: Layer): Cage | undefined {
+  const parent = action.inherits ? findAction(action.inherits) : undefined;
+  const inherited = parent && cageOf(parent, layer);
+  const own = action.cages[layer];
+  if (!inherited || !own) return own ?? inherited;
+  const union = (key: Exclude<keyof Cage, 'aliases'>): string[] => [
+    ...new Set([...(inherited[key] ?? []), ...(own[key] ?? [])]),
+  ];
+  const commands = union('commands');
+  return {
+    readablePaths: union('readablePaths'),
+    writablePaths: union('writablePaths'),
+    toolPaths: union('toolPaths'),
+    commands,
+    readOnlyCommands: union('readOnlyCommands').filter((command) => !commands.includes(command)),
+    rootScripts: union('rootScripts'),
+    blockedCommands: union('blockedCommands'),
+    runAsUsers: union('runAsUsers'),
+    aliases: { ...inherited.aliases, ...own.aliases },
+  };
+}

@@ -1,0 +1,164 @@
+import { ACCESS_SERVICE } from '../api';
+import type { Problem } from '../errors';
+import type { Fields, InputOf } from '../fields';
+import { runsForward, type Window } from '../time';
+import {
+  CHANGE_COMPARTMENT,
+  COMPARTMENT_ID,
+  DESCRIPTION,
+  ID,
+  type Kind,
+  rule,
+  stateField,
+  TAGS,
+  TIME_CREATED,
+} from './kind';
+import { RESOURCE_TYPE } from './resource';
+
+const REFERENCE = { type: 'string', mode: 'required', format: 'ocid' } as const;
+const SWITCH = { type: 'boolean', mode: 'optional' } as const;
+const REPORTED = { type: 'string', mode: 'computed' } as const;
+
+const FIELDS = {
+  operatorControlId: { ...REFERENCE, description: 'The control. Changing it is one atomic update.' },
+  compartmentId: COMPARTMENT_ID,
+  resourceId: { ...REFERENCE, immutable: true, description: 'The resource that the control governs.' },
+  resourceName: {
+    type: 'string',
+    mode: 'required',
+    format: 'displayName',
+    description: 'What the resource is called in this assignment.',
+  },
+  resourceType: { ...RESOURCE_TYPE, description: 'The type of both the resource and the control.' },
+  resourceCompartmentId: { ...REFERENCE, detail: true, description: "The resource's compartment." },
+  isEnforcedAlways: {
+    type: 'boolean',
+    mode: 'required',
+    description: "True for the resource's one permanent assignment, false for a window.",
+  },
+  timeAssignmentFrom: {
+    type: 'string',
+    mode: 'optional',
+    format: 'time',
+    description: "The window's start, included.",
+  },
+  timeAssignmentTo: { type: 'string', mode: 'optional', format: 'time', description: "The window's end, excluded." },
+  comment: { ...DESCRIPTION, detail: true, description: 'Why the control is assigned.' },
+  isAutoApproveDuringMaintenance: {
+    ...SWITCH,
+    detail: true,
+    description: "Whether requests need no approval during the resource's maintenance windows.",
+  },
+  isLogForwarded: { ...SWITCH, description: 'Whether audit logs go to the syslog server.' },
+  isHypervisorLogForwarded: { ...SWITCH, description: 'Whether hypervisor logs go to the syslog server.' },
+  remoteSyslogServerAddress: { type: 'string', mode: 'optional', format: 'host', description: 'The syslog server.' },
+  remoteSyslogServerPort: {
+    type: 'integer',
+    mode: 'optional',
+    minimum: 1,
+    maximum: 65_535,
+    description: 'Its TLS port.',
+  },
+  remoteSyslogServerCACert: {
+    type: 'string',
+    mode: 'optional',
+    format: 'certificates',
+    maxLength: 65_536,
+    detail: true,
+    description: "The CA, in PEM form, that signed the syslog server's certificate.",
+  },
+  ...TAGS,
+  id: ID,
+  lifecycleState: stateField([
+    'CREATED',
+    'APPLIED',
+    'APPLYFAILED',
+    'UPDATING',
+    'UPDATEFAILED',
+    'DELETING',
+    'DELETED',
+    'DELETIONFAILED',
+    'CUSTOMERASSIGNED',
+  ]),
+  lifecycleDetails: { ...REPORTED, description: 'More about its state.' },
+  opControlName: { ...REPORTED, description: "The control's name." },
+  isDefaultAssignment: {
+    type: 'boolean',
+    mode: 'assigned',
+    description: 'Always false: a default needs no assignment.',
+  },
+  assignerId: { ...REPORTED, detail: true, description: 'The user who assigned the control.' },
+  unassignerId: { ...REPORTED, detail: true, description: 'The user who removed the assignment.' },
+  detachmentDescription: { ...REPORTED, detail: true, description: 'Why it was removed.' },
+  errorCode: { type: 'integer', mode: 'computed', description: 'The code of a failure.' },
+  errorMessage: { ...REPORTED, description: 'The cause of a failure.' },
+  timeOfAssignment: TIME_CREATED,
+  timeOfDeletion: { ...REPORTED, description: 'When it was removed.' },
+} as const satisfies Fields;
+
+type Input = InputOf<typeof FIELDS>;
+
+const BOUNDS = ['timeAssignmentFrom', 'timeAssignmentTo'] as const;
+const FORWARDING = ['isLogForwarded', 'isHypervisorLogForwarded'] as const;
+const SERVER = ['remoteSyslogServerAddress', 'remoteSyslogServerPort'] as const;
+const SYSLOG = [...FORWARDING, ...SERVER, 'remoteSyslogServerCACert'] as const;
+
+export function windowOf({ timeAssignmentFrom: from, timeAssignmentTo: to }: Input): Window | undefined {
+  return from && to ? { from, to } : undefined;
+}
+
+function blame(fields: readonly string[], message: string): Problem[] {
+  return fields.map((field) => ({ path: [field], message }));
+}
+
+function windowProblems(input: Input): Problem[] {
+  if (input.isEnforcedAlways) {
+    return blame(
+      BOUNDS.filter((bound) => input[bound]),
+      'a permanent assignment has no window',
+    );
+  }
+  const window = windowOf(input);
+  if (!window)
+    return blame(
+      BOUNDS.filter((bound) => !input[bound]),
+      'is required unless the assignment is permanent',
+    );
+  return runsForward(window) ? [] : blame(['timeAssignmentTo'], 'must be after the start');
+}
+
+function syslogProblems(input: Input): Problem[] {
+  if (!input.isEnforcedAlways) {
+    return blame(
+      SYSLOG.filter((field) => input[field]).slice(0, 1),
+      'only a permanent assignment can forward to syslog',
+    );
+  }
+  const isForwarding = FORWARDING.some((field) => input[field]);
+  return isForwarding
+    ? blame(
+        SERVER.filter((field) => !input[field]),
+        'is required to forward logs',
+      )
+    : [];
+}
+
+export const ASSIGNMENT = {
+  name: 'operator_control_assignment',
+  plural: 'operator_control_assignments',
+  description: 'Puts a resource under a control, permanently or for a window. A removed assignment stays readable.',
+  service: ACCESS_SERVICE,
+  path: '/operatorControlAssignments',
+  filters: {
+    operatorControlName: 'opControlName',
+    resourceName: 'resourceName',
+    resourceType: 'resourceType',
+    lifecycleState: 'lifecycleState',
+  },
+  move: CHANGE_COMPARTMENT,
+  fields: FIELDS,
+  rules: [
+    rule(FIELDS, ['isEnforcedAlways', ...BOUNDS], windowProblems),
+    rule(FIELDS, ['isEnforcedAlways', ...SYSLOG], syslogProblems),
+  ],
+} as const satisfies Kind;

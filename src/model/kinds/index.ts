@@ -1,0 +1,6 @@
+export { ACTION } from './action';
+export { ASSIGNMENT } from './assignment';
+export { CONTROL } from './control';
+export { API_KEY, COMPARTMENT, GROUP, MEMBERSHIP, POLICY, USER } from './identity';
+export { LOG, LOG_GROUP } from './logging';
+export { RESOURCE } from './resource';
