@@ -32,6 +32,10 @@ export class CompartmentTree {
     return this.nodes.get(id);
   }
 
+  all(): CompartmentNode[] {
+    return [...this.nodes.values()];
+  }
+
   child(parentId: string, name: string): CompartmentNode | undefined {
     return this.liveChildren.get(parentId)?.get(name.toLowerCase());
   }

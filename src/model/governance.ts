@@ -50,3 +50,10 @@ export function preApprovedByBuiltInDefault(type: ResourceType): string[] {
     ({ resourceTypes, level }) => resourceTypes.includes(type) && (level === 'diagnostics' || level === 'maintenance'),
   ).map((action) => action.name);
 }
+
+/** Why a control cannot have this name where it is. A near miss of the default's name would look like one and not be. */
+export function defaultNameProblem(name: string, isInTenancy: boolean): string | undefined {
+  if (name.toUpperCase() !== DEFAULT_CONTROL_NAME) return undefined;
+  if (name !== DEFAULT_CONTROL_NAME) return `the default control is spelled ${DEFAULT_CONTROL_NAME}`;
+  return isInTenancy ? undefined : `${DEFAULT_CONTROL_NAME} is allowed only in the root compartment`;
+}

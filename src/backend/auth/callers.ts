@@ -1,0 +1,28 @@
+import type { Principal, PrincipalGroup } from '../../policy/request';
+import type { Database } from '../database/schema';
+import { apiKeys, groups, memberships, users } from '../identity/tables';
+import { operators } from '../operators/tables';
+import { badCredentials } from './signature';
+
+export interface Caller extends Principal {
+  readonly type: 'user' | 'operator';
+  readonly name: string;
+}
+
+export async function groupsOf(database: Database, userId: string): Promise<PrincipalGroup[]> {
+  const joined = await memberships.find(database, { userId });
+  const found = await Promise.all(joined.map(({ groupId }) => groups.getLive(database, groupId)));
+  return found.filter((group) => group !== undefined);
+}
+
+/** Read afresh for each request, so that a removed key or membership stops working at once. */
+export async function loadCaller(database: Database, keyId: string): Promise<Caller> {
+  const key = await apiKeys.getLive(database, keyId);
+  const user = key && (await users.get(database, key.userId));
+  if (user?.lifecycleState === 'ACTIVE') {
+    return { type: 'user', id: user.id, name: user.name, groups: await groupsOf(database, user.id) };
+  }
+  const operator = key && (await operators.getLive(database, key.userId));
+  if (operator) return { type: 'operator', id: operator.id, name: operator.name, groups: [] };
+  throw badCredentials(`the owner of ${keyId} is not active`);
+}

@@ -1,0 +1,93 @@
+import { type KeyObject, verify } from 'node:crypto';
+import { readPublicKey } from '../../model/keys';
+import {
+  BODY_HEADERS,
+  bodyDigest,
+  carriesBody,
+  REQUEST_TARGET,
+  type Signable,
+  signingString,
+} from '../../model/signing';
+import { quote } from '../../model/text';
+import type { Database } from '../database/schema';
+import { type ApiError, notAuthenticated } from '../http/errors';
+import { apiKeys } from '../identity/tables';
+
+const LARGEST_CLOCK_SKEW_MILLISECONDS = 5 * 60_000;
+const MOST_CACHED_KEYS = 10_000;
+
+type SignedRequest = Signable & { readonly body: Buffer };
+
+interface Signature {
+  readonly keyId: string;
+  readonly headers: readonly string[];
+  readonly value: Buffer;
+}
+
+// Parsing a key costs more than verifying with it. Whether a key is still valid is never cached.
+const parsedKeys = new Map<string, KeyObject>();
+
+function parsedKey(pem: string): KeyObject {
+  if (parsedKeys.size >= MOST_CACHED_KEYS) parsedKeys.clear();
+  const key = parsedKeys.get(pem) ?? readPublicKey(pem);
+  parsedKeys.set(pem, key);
+  return key;
+}
+
+function parseAuthorization(header: string): Signature {
+  const parameters = new Map<string, string>();
+  for (const part of /^Signature (.*)$/i.exec(header)?.[1]?.split(',') ?? []) {
+    const [, name, value] = /^(\w+)="([^"]*)"$/.exec(part.trim()) ?? [];
+    if (name === undefined || value === undefined || parameters.has(name)) {
+      throw notAuthenticated('The Authorization header is malformed.');
+    }
+    parameters.set(name, value);
+  }
+  const { keyId, headers, signature, algorithm, version = '1' } = Object.fromEntries(parameters);
+  if (!keyId || !headers || !signature) {
+    throw notAuthenticated(
+      'The request is not signed: expected Authorization: Signature with keyId, headers and signature.',
+    );
+  }
+  if (algorithm !== 'rsa-sha256' || version !== '1')
+    throw notAuthenticated('Expected a version 1 rsa-sha256 signature.');
+  return { keyId, headers: headers.toLowerCase().trim().split(/ +/), value: Buffer.from(signature, 'base64') };
+}
+
+function checkCoverage(request: SignedRequest, signed: readonly string[], now: Date): void {
+  const dateHeader = signed.includes('x-date') ? 'x-date' : 'date';
+  const hasBody = carriesBody(request.method) || request.body.length > 0;
+  const unsigned = [REQUEST_TARGET, 'host', dateHeader, ...(hasBody ? BODY_HEADERS : [])].find(
+    (name) => !signed.includes(name),
+  );
+  if (unsigned) throw notAuthenticated(`The signature must cover ${unsigned}.`);
+  const missing = signed.find((name) => name !== REQUEST_TARGET && !Object.hasOwn(request.headers, name));
+  if (missing) throw notAuthenticated(`The signed header ${quote(missing)} is missing.`);
+
+  const skew = Math.abs(Date.parse(String(request.headers[dateHeader])) - now.getTime());
+  if (!(skew <= LARGEST_CLOCK_SKEW_MILLISECONDS)) {
+    throw notAuthenticated(
+      `The ${dateHeader} header is not within five minutes of ${now.toUTCString()}; check the clock.`,
+    );
+  }
+  if (hasBody && request.headers['x-content-sha256'] !== bodyDigest(request.body)) {
+    throw notAuthenticated('The body does not match x-content-sha256.');
+  }
+}
+
+/** The same for an unknown key, a wrong signature and a blocked user, so that it tells a stranger nothing. */
+export function badCredentials(reason: string): ApiError {
+  return notAuthenticated('The signature was not made by an active key of an active user.', reason);
+}
+
+/** Returns the id of the key that signed a request. */
+export async function verifySignature(database: Database, request: SignedRequest, now: Date): Promise<string> {
+  const { keyId, headers, value } = parseAuthorization(request.headers.authorization?.toString() ?? '');
+  checkCoverage(request, headers, now);
+  const key = await apiKeys.getLive(database, keyId);
+  if (!key) throw badCredentials(`no key ${quote(keyId)}`);
+  // Node reads header bytes as Latin-1, so this gives back the bytes that were sent.
+  const signed = Buffer.from(signingString(request, headers), 'latin1');
+  if (!verify('sha256', signed, parsedKey(key.keyValue), value)) throw badCredentials(`wrong signature for ${keyId}`);
+  return keyId;
+}

@@ -1,0 +1,93 @@
+import { actionNamesFor } from '../../model/actions';
+import { DEFAULT_CONTROL_NAME, defaultNameProblem, USE_IAM_POLICY } from '../../model/governance';
+import { CONTROL } from '../../model/kinds';
+import { newOcid } from '../../model/ocid';
+import { quote } from '../../model/text';
+import { assignments } from '../assignments/tables';
+import { type Collection, needsFrom } from '../collections/collection';
+import { standardRoutes } from '../collections/standard-routes';
+import { conflict, invalid } from '../http/errors';
+import type { Call, Route } from '../http/route';
+import { groups, users } from '../identity/tables';
+import { findDefaultControl } from './in-force';
+import { type Control, controls } from './tables';
+
+/** Only additions are checked: an approver deleted since must not block every later edit. */
+async function checkApproversExist({ database }: Call, record: Control, previous?: Control): Promise<void> {
+  const lists = [
+    ['approverGroupsList', groups, 'group'],
+    ['approversList', users, 'user'],
+  ] as const;
+  for (const [field, table, title] of lists) {
+    for (const [index, id] of record[field].entries()) {
+      if (id === USE_IAM_POLICY || previous?.[field].includes(id) || (await table.getLive(database, id))) continue;
+      throw invalid([field, index], `there is no ${title} ${id}`);
+    }
+  }
+}
+
+async function checkDefault(call: Call, record: Control): Promise<void> {
+  const problem = defaultNameProblem(record.operatorControlName, record.compartmentId === call.tenancyId);
+  if (problem) throw invalid(['operatorControlName'], problem);
+  if (record.operatorControlName !== DEFAULT_CONTROL_NAME) return;
+  const existing = await findDefaultControl(call.database, record.resourceType);
+  if (existing && existing.id !== record.id) {
+    throw conflict(`${record.resourceType} already has a default control: ${existing.id}.`, ['operatorControlName']);
+  }
+}
+
+export const controlCollection: Collection<typeof CONTROL, Control> = {
+  kind: CONTROL,
+  table: controls,
+  showsRemoved: true,
+  need: needsFrom({
+    list: ['OPERATOR_CONTROL_INSPECT'],
+    get: ['OPERATOR_CONTROL_READ'],
+    create: ['OPERATOR_CONTROL_CREATE'],
+    update: ['OPERATOR_CONTROL_UPDATE'],
+    delete: ['OPERATOR_CONTROL_DELETE'],
+    move: ['OPERATOR_CONTROL_MOVE'],
+  }),
+  create: (_, draft) => ({
+    ...draft,
+    id: newOcid('opctloperatorcontrol'),
+    lifecycleState: 'CREATED',
+    timeOfCreation: draft.createdAt,
+  }),
+  derive: (_, { operatorControlName, resourceType, isFullyPreApproved, preApprovedOpActionList }) => ({
+    isDefaultOperatorControl: operatorControlName === DEFAULT_CONTROL_NAME,
+    approvalRequiredOpActionList: actionNamesFor(resourceType).filter(
+      (action) => !isFullyPreApproved && !preApprovedOpActionList.includes(action),
+    ),
+  }),
+
+  async check(call, record, previous) {
+    await checkDefault(call, record);
+    await checkApproversExist(call, record, previous);
+    const lastModifiedInfo = `${previous ? 'Changed' : 'Created'} by ${call.caller.name}`;
+    return { ...record, lastModifiedInfo, timeOfModification: call.now.toISOString() };
+  },
+
+  async checkRemoval({ database, caller, query }, record) {
+    const assignment = await assignments.findOne(database, { operatorControlId: record.id });
+    if (assignment) {
+      throw conflict(
+        `The control ${quote(record.operatorControlName)} is still assigned to ${quote(assignment.resourceName)}. ` +
+          'Give its resources another control first; in Terraform, create_before_destroy on the control does that.',
+      );
+    }
+    return {
+      ...record,
+      lastModifiedInfo: `Removed by ${caller.name}${query.description ? `: ${query.description}` : ''}`,
+    };
+  },
+
+  async afterSave({ database }, { id, operatorControlName }, previous) {
+    if (!previous || previous.operatorControlName === operatorControlName) return;
+    for (const assignment of await assignments.find(database, { operatorControlId: id })) {
+      await assignments.save(database, { ...assignment, opControlName: operatorControlName });
+    }
+  },
+};
+
+export const controlRoutes: Route[] = standardRoutes(controlCollection);

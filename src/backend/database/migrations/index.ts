@@ -1,0 +1,7 @@
+import type { Migration } from 'kysely';
+import { accessPolicy } from './001-access-policy';
+
+/** Applied in order, each once. A released migration never changes: add another. */
+export const MIGRATIONS: Record<string, Migration> = {
+  '001-access-policy': accessPolicy,
+};

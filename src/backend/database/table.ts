@@ -1,0 +1,107 @@
+import type { SelectQueryBuilder } from 'kysely';
+import type { DefinedTags } from '../../model/fields';
+import { snakeCase } from '../../model/text';
+import type { Database, ObjectRow, ObjectTableName, Schema } from './schema';
+
+/** Nothing is ever erased: removing an object gives it this state. */
+export const DELETED = 'DELETED';
+
+export interface Stored {
+  readonly id: string;
+  readonly compartmentId?: string;
+  readonly lifecycleState?: string;
+  readonly definedTags?: DefinedTags;
+  readonly createdAt: string;
+  /** Counts writes, for etags. */
+  readonly revision: number;
+}
+
+/** Field names and the values that they must equal, ignoring case. */
+export type Where = Readonly<Record<string, string>>;
+
+export interface Slice {
+  readonly where: Where;
+  readonly includesRemoved: boolean;
+  readonly sortBy: 'time' | 'name';
+  readonly isDescending: boolean;
+  /** The sort key and id of the last record already seen. */
+  readonly after?: readonly [string, string];
+  readonly limit: number;
+}
+
+type Query = SelectQueryBuilder<Schema, ObjectTableName, { document: string }>;
+
+/** Records of one kind. Columns hold lower-case copies of fields, so that lookups ignore case on any database. */
+export class Table<T extends Stored> {
+  constructor(
+    private readonly name: ObjectTableName,
+    readonly nameField: keyof T & string,
+    private readonly searchable: readonly (keyof T & string)[] = [],
+  ) {}
+
+  /** Finds removed records too. */
+  async get(database: Database, id: string): Promise<T | undefined> {
+    const [record] = await this.read(this.select(database, {}, true).where('id', '=', id));
+    return record;
+  }
+
+  async getLive(database: Database, id: string): Promise<T | undefined> {
+    const record = await this.get(database, id);
+    return record?.lifecycleState === DELETED ? undefined : record;
+  }
+
+  find(database: Database, where: Where, { includesRemoved = false } = {}): Promise<T[]> {
+    return this.read(this.select(database, where, includesRemoved).orderBy('created_at').orderBy('id'));
+  }
+
+  async findOne(database: Database, where: Where): Promise<T | undefined> {
+    const [record] = await this.read(this.select(database, where, false).limit(1));
+    return record;
+  }
+
+  slice(database: Database, { where, includesRemoved, sortBy, isDescending, after, limit }: Slice): Promise<T[]> {
+    const column = sortBy === 'time' ? 'created_at' : 'name';
+    const direction = isDescending ? 'desc' : 'asc';
+    let query = this.select(database, where, includesRemoved);
+    if (after) {
+      query = query.where((row) => row(row.refTuple(column, 'id'), isDescending ? '<' : '>', row.tuple(...after)));
+    }
+    return this.read(query.orderBy(column, direction).orderBy('id', direction).limit(limit));
+  }
+
+  sortKey(record: T, sortBy: Slice['sortBy']): string {
+    return sortBy === 'time' ? record.createdAt : String(record[this.nameField]).toLowerCase();
+  }
+
+  /** Inserts or replaces a record, and returns it with its new revision. */
+  async save(database: Database, unsaved: T): Promise<T> {
+    const record = { ...unsaved, revision: unsaved.revision + 1 };
+    const row: ObjectRow = { id: record.id, created_at: record.createdAt, document: JSON.stringify(record) };
+    for (const field of [this.nameField, 'compartmentId', 'lifecycleState', ...this.searchable] as const) {
+      const value = record[field];
+      row[this.columnOf(field)] = typeof value === 'string' ? value.toLowerCase() : null;
+    }
+    await database
+      .insertInto(this.name)
+      .values(row)
+      .onConflict((conflict) => conflict.column('id').doUpdateSet(row))
+      .execute();
+    return record;
+  }
+
+  private columnOf(field: string): string {
+    return field === this.nameField ? 'name' : snakeCase(field);
+  }
+
+  private select(database: Database, where: Where, includesRemoved: boolean): Query {
+    const all: Query = database.selectFrom(this.name).select('document');
+    return Object.entries(where).reduce(
+      (query, [field, value]) => query.where(this.columnOf(field), '=', value.toLowerCase()),
+      includesRemoved ? all : all.where('lifecycle_state', '!=', DELETED.toLowerCase()),
+    );
+  }
+
+  private async read(query: Query): Promise<T[]> {
+    return (await query.execute()).map((row) => JSON.parse(row.document) as T);
+  }
+}

@@ -1,0 +1,70 @@
+import { randomUUID } from 'node:crypto';
+import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import { LARGEST_REQUEST_BODY } from '../../model/api';
+import { printable } from '../../model/text';
+import { dispatch, type Services } from './dispatch';
+import { ApiError, notAuthorizedOrNotFound } from './errors';
+import type { Route } from './route';
+
+export interface TlsIdentity {
+  readonly cert: string;
+  readonly key: string;
+}
+
+export type Log = (entry: Readonly<Record<string, unknown>>) => void;
+
+function asApiError(error: FastifyError | ApiError): ApiError {
+  if (error instanceof ApiError) return error;
+  if (error.statusCode === 413) return new ApiError(413, 'PayloadTooLarge', 'The request body is over 1 MB.');
+  if (error.statusCode && error.statusCode < 500)
+    return new ApiError(400, 'CannotParseRequest', printable(error.message));
+  return new ApiError(500, 'InternalServerError', "The request failed; the backend's log says why.", {
+    reason: error.stack,
+  });
+}
+
+export function createApp(routes: readonly Route[], services: Services, log: Log, tls?: TlsIdentity): FastifyInstance {
+  function fail(cause: FastifyError | ApiError, request: FastifyRequest, reply: FastifyReply): void {
+    const { status, body, extras } = asApiError(cause);
+    const { id: requestId, method, url, ip } = request;
+    log({ time: services.clock().toISOString(), requestId, method, url, ip, status, ...body, reason: extras.reason });
+    void reply
+      .code(status)
+      .headers({ ...extras.headers, 'opc-request-id': requestId })
+      .send(body);
+  }
+
+  const app = Fastify({
+    https: tls ?? null,
+    bodyLimit: LARGEST_REQUEST_BODY,
+    requestTimeout: 60_000,
+    exposeHeadRoutes: false,
+    routerOptions: { ignoreTrailingSlash: true, maxParamLength: 255 },
+    frameworkErrors: fail,
+    genReqId: ({ headers }) => {
+      const given = headers['opc-request-id']?.toString() ?? '';
+      return /^[\w./-]{1,128}$/.test(given) ? `${given}/${randomUUID()}` : randomUUID();
+    },
+  });
+  // The signature covers the exact bytes, so nothing is parsed until it has been checked.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  app.setErrorHandler(fail);
+  app.setNotFoundHandler((request, reply) => fail(notAuthorizedOrNotFound('no such operation.'), request, reply));
+
+  for (const route of routes) {
+    app.route({
+      method: route.method,
+      url: route.path,
+      handler: async ({ id, method, url, headers, params, query, body }, reply) => {
+        const bytes = Buffer.isBuffer(body) ? body : Buffer.alloc(0);
+        const answer = await dispatch(route, { method, target: url, headers, params, query, body: bytes }, services);
+        return reply
+          .code(answer.status)
+          .headers({ ...answer.headers, 'opc-request-id': id })
+          .send(answer.body);
+      },
+    });
+  }
+  return app as unknown as FastifyInstance;
+}

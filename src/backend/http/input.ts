@@ -1,0 +1,52 @@
+import type { Fields, InputOf } from '../../model/fields';
+import { readValues, unstorableTextProblem } from '../../model/read-values';
+import { notOneOf, printable } from '../../model/text';
+import { ApiError, invalid, refuseProblems } from './errors';
+import type { Call } from './route';
+
+/** Oracle's SDK sends an empty object as no body at all. */
+export function parseBody(bytes: Buffer): unknown {
+  if (bytes.length === 0) return {};
+  try {
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  } catch (error) {
+    throw new ApiError(400, 'CannotParseRequest', `The body is not JSON in UTF-8: ${printable(String(error))}`);
+  }
+}
+
+/** Path or query parameters, each a single storable string. */
+export function readParameters(parameters: unknown): Record<string, string> {
+  for (const [name, value] of Object.entries(parameters as object)) {
+    const problem = typeof value === 'string' ? unstorableTextProblem(value) : 'is given more than once';
+    if (problem) throw invalid([printable(name)], problem);
+  }
+  return parameters as Record<string, string>;
+}
+
+export function bodyOf<const F extends Fields>(call: Call, fields: F): InputOf<F> {
+  const { values, problems } = readValues(fields, call.body);
+  refuseProblems(problems);
+  return values as InputOf<F>;
+}
+
+export function requiredParameter(call: Call, name: string): string {
+  const value = call.query[name];
+  if (!value) throw new ApiError(400, 'MissingParameter', `${name}: is required`, { path: [name] });
+  return value;
+}
+
+export function choiceParameter<Choice extends string>(
+  call: Call,
+  name: string,
+  choices: readonly Choice[],
+): Choice | undefined {
+  const value = call.query[name];
+  if (value === undefined) return undefined;
+  const choice = choices.find((candidate) => candidate.toLowerCase() === value.toLowerCase());
+  if (choice === undefined) throw invalid([name], notOneOf(value, choices));
+  return choice;
+}
+
+export function flagParameter(call: Call, name: string): boolean {
+  return choiceParameter(call, name, ['true', 'false']) === 'true';
+}

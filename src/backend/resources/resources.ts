@@ -1,0 +1,128 @@
+import { isDeepStrictEqual } from 'node:util';
+import { actionNamesFor } from '../../model/actions';
+import { preApprovedByBuiltInDefault } from '../../model/governance';
+import { RESOURCE } from '../../model/kinds';
+import { newOcid } from '../../model/ocid';
+import { RESOURCE_TYPE_NAMES } from '../../model/resource-types';
+import { quote } from '../../model/text';
+import { parseInstant, rfc3339Problem } from '../../model/time';
+import { machinePermission } from '../../policy/permissions';
+import { assignments } from '../assignments/tables';
+import type { Collection } from '../collections/collection';
+import { endpoint } from '../collections/operations';
+import { listRoute, objectReply, type Scope } from '../collections/read-routes';
+import { checkNameIsFree, commit, loadFor } from '../collections/records';
+import { standardRoutes } from '../collections/standard-routes';
+import { applyChanges, loadForWrite } from '../collections/write-routes';
+import { governorOf } from '../controls/in-force';
+import { conflict, invalid } from '../http/errors';
+import { requiredParameter } from '../http/input';
+import type { Call, Reply, Route } from '../http/route';
+import { type Resource, resources } from './tables';
+
+const ACCESSES = {
+  list: ['INSPECT', 'inspect'],
+  get: ['READ', 'read'],
+  update: ['UPDATE', 'use'],
+  create: ['CREATE', 'manage'],
+  delete: ['DELETE', 'manage'],
+  move: ['MOVE', 'manage'],
+} as const;
+
+/** A maintenance window can stand in for approval, so it belongs to whoever may switch that on. */
+async function authorizeMaintenanceWindows(call: Call, { id, compartmentId }: Resource): Promise<void> {
+  const live = await assignments.find(call.database, { resourceId: id });
+  for (const target of live.length > 0 ? live : [{ compartmentId }]) {
+    call.gate.require({ permissions: ['OPERATOR_CONTROL_ASSIGNMENT_UPDATE'], path: ['maintenanceWindows'] }, target);
+  }
+}
+
+export const resourceCollection: Collection<typeof RESOURCE, Resource> = {
+  kind: RESOURCE,
+  table: resources,
+  need(access, record) {
+    const [suffix, verb] = ACCESSES[access];
+    const types = record ? [record.resourceType] : RESOURCE_TYPE_NAMES;
+    return {
+      permissions: types.map((type) => machinePermission(type, suffix)),
+      wording: `"${verb}" on the resource's type`,
+    };
+  },
+  create: (_, draft) => ({ ...draft, id: draft.existingId ?? newOcid(draft.resourceType.toLowerCase()) }),
+
+  async check(call, record, previous) {
+    const earlier = previous ? undefined : await resources.get(call.database, record.id);
+    if (earlier?.lifecycleState === 'ACTIVE') throw conflict('That OCID is already registered.', ['existingId']);
+    await checkNameIsFree(call, resourceCollection, record, { compartmentId: record.compartmentId });
+    if (!isDeepStrictEqual(record.maintenanceWindows, previous?.maintenanceWindows ?? [])) {
+      await authorizeMaintenanceWindows(call, record);
+    }
+    return { ...record, revision: earlier?.revision ?? record.revision };
+  },
+
+  async checkRemoval({ database }, record) {
+    const assignment = await assignments.findOne(database, { resourceId: record.id });
+    if (assignment) throw conflict(`The resource ${quote(record.name)} still has the assignment ${assignment.id}.`);
+    return record;
+  },
+
+  async afterSave({ database }, { id, compartmentId }, previous) {
+    if (!previous || previous.compartmentId === compartmentId) return;
+    for (const assignment of await assignments.find(database, { resourceId: id })) {
+      await assignments.save(database, { ...assignment, resourceCompartmentId: compartmentId });
+    }
+  },
+};
+
+/** Each type has its own permission, so a list shows the types that the caller may inspect. */
+function listScope(call: Call): Scope<Resource> {
+  const target = { compartmentId: requiredParameter(call, 'compartmentId') };
+  const need = resourceCollection.need('list');
+  const held = need.permissions.filter((permission) => call.gate.allows(permission, target));
+  call.gate.require(held.length > 0 ? { permissions: held } : need, target);
+  return { where: target, keep: ({ resourceType }) => held.includes(machinePermission(resourceType, 'INSPECT')) };
+}
+
+async function update(call: Call): Promise<Reply> {
+  const previous = await loadForWrite(call, resourceCollection, 'get');
+  const record = applyChanges(RESOURCE, previous, call.body);
+  const withoutWindows = (resource: Resource): string => JSON.stringify({ ...resource, maintenanceWindows: [] });
+  const changesOnlyWindows =
+    withoutWindows(record) === withoutWindows(previous) &&
+    !isDeepStrictEqual(record.maintenanceWindows, previous.maintenanceWindows);
+  if (!changesOnlyWindows) call.gate.require(resourceCollection.need('update', previous), previous);
+  return objectReply(call, resourceCollection, await commit(call, resourceCollection, record, previous));
+}
+
+async function getControlInForce(call: Call): Promise<Reply> {
+  const resource = await loadFor(call, resourceCollection, 'get');
+  const { at = call.now.toISOString() } = call.query;
+  const problem = rfc3339Problem(at);
+  if (problem) throw invalid(['at'], problem);
+  const { control, assignment } = await governorOf(call.database, resource, new Date(parseInstant(at) ?? call.now));
+  if (control) call.gate.require({ permissions: ['OPERATOR_CONTROL_READ'] }, control);
+  const listed = control?.preApprovedOpActionList ?? preApprovedByBuiltInDefault(resource.resourceType);
+  const window = assignment?.isEnforcedAlways ? 'PERMANENT' : 'WINDOW';
+  const fallback = control ? 'DEFAULT' : 'BUILT_IN_DEFAULT';
+  return {
+    status: 200,
+    body: {
+      source: assignment ? window : fallback,
+      operatorControlId: control?.id,
+      operatorControlAssignmentId: assignment?.id,
+      preApprovedOpActionList: control?.isFullyPreApproved ? actionNamesFor(resource.resourceType) : listed,
+    },
+  };
+}
+
+export const resourceRoutes: Route[] = standardRoutes(
+  resourceCollection,
+  listRoute(resourceCollection, listScope),
+  { ...endpoint(resourceCollection, 'update'), handle: update },
+  {
+    method: 'GET',
+    path: `${endpoint(resourceCollection, 'get').path}/controlInForce`,
+    operation: 'GetControlInForce',
+    handle: getControlInForce,
+  },
+);

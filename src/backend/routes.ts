@@ -1,0 +1,30 @@
+import { actionRoutes } from './actions/actions';
+import { assignmentRoutes } from './assignments/assignments';
+import { controlRoutes } from './controls/controls';
+import type { Route } from './http/route';
+import { apiKeyRoutes } from './identity/api-keys';
+import { compartmentRoutes } from './identity/compartments';
+import { groupRoutes } from './identity/groups';
+import { membershipRoutes } from './identity/memberships';
+import { policyRoutes } from './identity/policies';
+import { userRoutes } from './identity/users';
+import { logGroupRoutes } from './logging/log-groups';
+import { logRoutes } from './logging/logs';
+import { resourceRoutes } from './resources/resources';
+import { workRequestRoutes } from './work-requests/work-requests';
+
+export const ROUTES: readonly Route[] = [
+  ...controlRoutes,
+  ...assignmentRoutes,
+  ...actionRoutes,
+  ...resourceRoutes,
+  ...compartmentRoutes,
+  ...userRoutes,
+  ...groupRoutes,
+  ...membershipRoutes,
+  ...apiKeyRoutes,
+  ...policyRoutes,
+  ...logGroupRoutes,
+  ...logRoutes,
+  ...workRequestRoutes,
+];

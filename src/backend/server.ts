@@ -1,0 +1,55 @@
+import type { AddressInfo } from 'node:net';
+import { codeOf, messageOf, UserError } from '../model/errors';
+import { formatAddress, isLoopback, type ListenAddress } from '../model/network';
+import { Directory } from './auth/directory';
+import { openDatabase } from './database/open';
+import { createApp, type Log, type TlsIdentity } from './http/app';
+import { ROUTES } from './routes';
+import { bootstrap, type FirstCredentials } from './tenancy/bootstrap';
+import type { Tenancies } from './tenancy/tenancy';
+
+export interface BackendOptions {
+  readonly listen: ListenAddress;
+  /** A file for SQLite, or a `postgres://` URL. */
+  readonly database: string;
+  readonly tls?: TlsIdentity;
+  /** Receives one entry for each refused or failed request. */
+  readonly log: Log;
+  readonly clock?: () => Date;
+  /** Called for a new database only. It must store the keys durably before it returns. */
+  keepCredentials(credentials: FirstCredentials): void;
+}
+
+export interface RunningBackend {
+  readonly url: string;
+  readonly tenancies: Tenancies;
+  close(): Promise<void>;
+}
+
+export async function startBackend(options: BackendOptions): Promise<RunningBackend> {
+  const { listen, tls, log, clock = (): Date => new Date() } = options;
+  if (!tls && !isLoopback(listen.host)) {
+    throw new UserError(
+      `${listen.host} is not a loopback address, so the backend needs TLS: give --tls-cert and --tls-key`,
+    );
+  }
+  const database = await openDatabase(options.database);
+  try {
+    const app = createApp(ROUTES, { database, directory: new Directory(), clock }, log, tls);
+    const tenancies = await bootstrap(database, clock(), options.keepCredentials);
+    await app.listen({ ...listen }).catch((error: unknown) => {
+      const cause =
+        codeOf(error) === 'EADDRINUSE' ? 'it is in use; choose another with OPCTL_LISTEN' : messageOf(error);
+      throw new UserError(`cannot listen on ${formatAddress(listen)}: ${cause}`);
+    });
+    const { port } = app.server.address() as AddressInfo;
+    return {
+      url: `${tls ? 'https' : 'http'}://${formatAddress({ ...listen, port })}`,
+      tenancies,
+      close: () => app.close().finally(() => database.destroy()),
+    };
+  } catch (error) {
+    await database.destroy();
+    throw error;
+  }
+}

@@ -1,0 +1,78 @@
+import { createPrivateKey, type KeyObject } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { UserError } from '../model/errors';
+import { isLoopback } from '../model/network';
+import { configPath, profileName } from '../model/settings';
+import { quote, suggestion } from '../model/text';
+import { ConfigFile } from './config-file';
+import { readTextFile, writePrivateFile } from './files';
+
+export interface ProfileChoice {
+  readonly config?: string;
+  readonly profile?: string;
+}
+
+/** Who a client is and where its backend is. */
+export interface Profile {
+  readonly tenancy: string;
+  readonly user: string;
+  readonly fingerprint: string;
+  readonly privateKey: KeyObject;
+  readonly endpoint: URL;
+  readonly ca?: string;
+}
+
+function readEndpoint(text: string, place: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopback(url.hostname))) return url;
+  throw new UserError(`${place}: the endpoint ${quote(text)} must be an https:// URL, or http:// on loopback`);
+}
+
+function readPrivateKey(file: string, passphrase?: string): KeyObject {
+  const key = readTextFile(file, 'the key file');
+  try {
+    return createPrivateKey({ key, passphrase: passphrase ?? '' });
+  } catch {
+    throw new UserError(`${file} is not a private key in PEM form, or its pass_phrase is missing or wrong`);
+  }
+}
+
+export function loadProfile(choice: ProfileChoice): Profile {
+  const path = configPath(choice.config);
+  if (!existsSync(path)) {
+    throw new UserError(
+      `there is no config file ${path}; "opctl deploy" or "opctl serve" writes one, and OPCTL_CONFIG names another`,
+    );
+  }
+  const config = ConfigFile.read(path);
+  const name = profileName(choice.profile);
+  const settings = config.profile(name);
+  if (!settings) throw new UserError(`${path} has no profile ${quote(name)}${suggestion(name, config.profileNames)}`);
+  const place = `${path}, profile ${quote(name)}`;
+  const required = (key: string): string => {
+    if (!settings[key]) throw new UserError(`${place}: ${key} is missing`);
+    return settings[key];
+  };
+  const file = (key: string): string =>
+    resolve(
+      dirname(path),
+      required(key).replace(/^~(?=\/)/, () => homedir()),
+    );
+  return {
+    tenancy: required('tenancy'),
+    user: required('user'),
+    fingerprint: required('fingerprint').toLowerCase(),
+    endpoint: readEndpoint(required('endpoint'), place),
+    privateKey: readPrivateKey(file('key_file'), settings.pass_phrase),
+    ca: settings.ca_file ? readTextFile(file('ca_file'), 'the CA file') : undefined,
+  };
+}
+
+/** Stores a private key beside a config file, under a name that no other key has, and returns its path. */
+export function storeKey(config: string, profile: string, fingerprint: string, privateKey: string): string {
+  const file = join(dirname(config), 'keys', `${profile}-${fingerprint.replaceAll(':', '')}.pem`);
+  writePrivateFile(file, privateKey);
+  return file;
+}
