@@ -35,6 +35,16 @@ export class ServiceError extends UserError {
   }
 }
 
+/** Resolves to nothing if the backend vouches that the object is gone. */
+export async function unlessAbsent<T>(attempt: Promise<T>): Promise<T | undefined> {
+  try {
+    return await attempt;
+  } catch (error) {
+    if (error instanceof ServiceError && error.isAbsent) return undefined;
+    throw error;
+  }
+}
+
 export interface Response<Body> {
   readonly headers: IncomingHttpHeaders;
   readonly body: Body;

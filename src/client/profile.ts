@@ -24,7 +24,7 @@ export interface Profile {
   readonly ca?: string;
 }
 
-function readEndpoint(text: string, place: string): URL {
+export function parseEndpoint(text: string, place: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopback(url.hostname))) return url;
   throw new UserError(`${place}: the endpoint ${quote(text)} must be an https:// URL, or http:// on loopback`);
@@ -64,7 +64,7 @@ export function loadProfile(choice: ProfileChoice): Profile {
     tenancy: required('tenancy'),
     user: required('user'),
     fingerprint: required('fingerprint').toLowerCase(),
-    endpoint: readEndpoint(required('endpoint'), place),
+    endpoint: parseEndpoint(required('endpoint'), place),
     privateKey: readPrivateKey(file('key_file'), settings.pass_phrase),
     ca: settings.ca_file ? readTextFile(file('ca_file'), 'the CA file') : undefined,
   };

@@ -3,6 +3,8 @@ import { join, resolve } from 'node:path';
 export const DEFAULT_PROFILE = 'DEFAULT';
 export const VENDOR_PROFILE = 'VENDOR';
 export const DEFAULT_LISTEN = '127.0.0.1:8720';
+/** The stack that `npm start` and `opctl deploy` share. */
+export const ACCESS_STACK = 'access';
 
 /** The folder that holds the config file, the embedded database and Terraform's state. */
 export function homeDirectory(): string {

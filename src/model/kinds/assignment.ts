@@ -156,6 +156,10 @@ export const ASSIGNMENT = {
     lifecycleState: 'lifecycleState',
   },
   move: CHANGE_COMPARTMENT,
+  unsettled: {
+    pending: ['CREATED', 'UPDATING', 'DELETING'],
+    failed: ['APPLYFAILED', 'UPDATEFAILED', 'DELETIONFAILED'],
+  },
   fields: FIELDS,
   rules: [
     rule(FIELDS, ['isEnforcedAlways', ...BOUNDS], windowProblems),

@@ -2,6 +2,7 @@ import type { Service } from '../api';
 import type { Problem } from '../errors';
 import type { Field, Fields, InputOf, Values } from '../fields';
 import { holdsUnknown, type Reading, readValues } from '../read-values';
+import { snakeCase } from '../text';
 
 /** A rule that spans several fields. It is skipped while one that it reads is invalid or not yet known. */
 export interface Rule<T> {
@@ -22,6 +23,8 @@ export interface Kind<F extends Fields = Fields> {
   readonly rules?: readonly Rule<never>[];
   /** Query parameters that narrow a list to equal values, and the field that each one compares. */
   readonly filters: Readonly<Record<string, string>>;
+  /** States that a write passes through, and those in which it has failed. */
+  readonly unsettled?: { readonly pending: readonly string[]; readonly failed: readonly string[] };
   /** The field that changes through an action of its own instead of an update. */
   readonly move?: { readonly field: string; readonly action: string; readonly parameter: string };
 }
@@ -51,6 +54,10 @@ export function readObject(kind: Kind, input: unknown): Reading {
 /** The field whose value is part of the collection's path, if there is one. */
 export function parentField(kind: Kind): string | undefined {
   return /:(\w+)/.exec(kind.path)?.[1];
+}
+
+export function attributeOf(name: string, field?: Field): string {
+  return field?.attribute ?? snakeCase(name);
 }
 
 export function titleOf(kind: Kind): string {

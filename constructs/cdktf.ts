@@ -1,0 +1,14 @@
+// CDKTF is archived and has a fork. Everything imports it through this module, so a switch is one edit.
+export {
+  App,
+  DataResource,
+  Lazy,
+  LocalBackend,
+  TerraformDataSource,
+  TerraformProvider,
+  TerraformResource,
+  TerraformStack,
+  Token,
+} from 'cdktf';
+export type { IResolvable, ISynthesisSession, TerraformElement, TerraformMetaArguments } from 'cdktf';
+export { addCustomSynthesis } from 'cdktf/lib/synthesize/synthesizer';

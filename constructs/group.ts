@@ -1,0 +1,68 @@
+import { Construct, type IConstruct } from 'constructs';
+import { GROUP, MEMBERSHIP } from '../src/model/kinds';
+import * as bindings from './bindings/generated';
+import { addressOf, pathOf } from './internal/address';
+import { declare, type TagProps } from './internal/declare';
+import { reference } from './internal/reference';
+import { label } from './internal/stack-state';
+import { escapeTemplates } from './internal/text';
+import type { IUser } from './user';
+
+export interface IGroup extends IConstruct {
+  /** Its OCID. */
+  readonly id: string;
+  /** Its name, if that is known at synthesis. */
+  readonly name?: string;
+  /** Puts a user in the group. Adding one twice is the same as once. */
+  addMember(user: IUser): void;
+}
+
+export interface GroupProps extends TagProps {
+  /** Default: the construct's id. */
+  readonly name?: string;
+  /** Default: none. */
+  readonly description?: string;
+  /** Default: none. */
+  readonly members?: readonly IUser[];
+}
+
+function addMember(this: IGroup, user: IUser): void {
+  const id = `Member ${user.node.addr}`;
+  if (this.node.tryFindChild(id)) return;
+  const address = [...pathOf(this), '', ...pathOf(user)];
+  declare(this, MEMBERSHIP, bindings.OpctlUserGroupMembership, { groupId: this.id, userId: user.id }, { id, address });
+}
+
+/** Users who are granted permissions, or named as approvers, together. */
+export class Group extends Construct implements IGroup {
+  /** Refers to a group that exists already. */
+  static fromId(scope: Construct, id: string, ocid: string): IGroup {
+    return reference(scope, id, { id: ocid, addMember });
+  }
+
+  /** Looks up a group that exists already, such as `Administrators`. */
+  static fromName(scope: Construct, id: string, name: string): IGroup {
+    return reference(scope, id, (construct) => {
+      const lookup = new bindings.DataOpctlGroup(construct, 'Lookup', { name: escapeTemplates(name) });
+      lookup.overrideLogicalId(addressOf(pathOf(construct)));
+      return { id: lookup.id, name, addMember };
+    });
+  }
+
+  readonly id: string;
+  readonly name: string;
+
+  constructor(scope: Construct, id: string, props: GroupProps = {}) {
+    super(scope, id);
+    const { name = id, description = '', members = [], tags, definedTags } = props;
+    const binding = declare(this, GROUP, bindings.OpctlGroup, { name, description, tags, definedTags });
+    label(binding, `group ${name}`);
+    this.id = binding.id;
+    this.name = name;
+    for (const member of members) this.addMember(member);
+  }
+
+  addMember(user: IUser): void {
+    addMember.call(this, user);
+  }
+}

@@ -1,0 +1,26 @@
+export { loadManifest, parseManifest } from '../src/manifest/load';
+export { ManifestError, type ManifestProblem } from '../src/manifest/problems';
+export type { Manifest } from '../src/manifest/types';
+export type { BuiltInActionName } from '../src/model/actions';
+export { DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../src/model/governance';
+export type { ResourceType } from '../src/model/resource-types';
+export { AccessStack, type AccessStackProps } from './access-stack';
+export { Assignment, type AssignmentProps } from './assignment';
+export * from './bindings/generated';
+export { Compartment, type CompartmentProps, type ICompartment } from './compartment';
+export { Fleet, type FleetProps } from './fleet';
+export { Group, type GroupProps, type IGroup } from './group';
+export type { TagProps } from './internal/declare';
+export type { TimeWindow } from './internal/times';
+export { type ILogGroup, LogGroup, type LogGroupProps } from './log-group';
+export {
+  type ControlLog,
+  type IOperatorControl,
+  OperatorControl,
+  type OperatorControlAttributes,
+  type OperatorControlProps,
+} from './operator-control';
+export { Policy, type PolicyProps } from './policy';
+export { type IResource, Resource, type ResourceAttributes, type ResourceProps } from './resource';
+export { SyslogForwarding, type SyslogForwardingProps } from './syslog-forwarding';
+export { type IUser, User, type UserProps } from './user';

@@ -1,0 +1,124 @@
+import { Construct, type IConstruct } from 'constructs';
+import type { BuiltInActionName } from '../src/model/actions';
+import { DEFAULT_CONTROL_NAME, defaultNameProblem, USE_IAM_POLICY } from '../src/model/governance';
+import { CONTROL, LOG } from '../src/model/kinds';
+import { ACCESS_LOG_SOURCE } from '../src/model/kinds/logging';
+import type { ResourceType } from '../src/model/resource-types';
+import * as bindings from './bindings/generated';
+import { Compartment, type ICompartment } from './compartment';
+import type { IGroup } from './group';
+import { declare, refuse, type TagProps } from './internal/declare';
+import { reference } from './internal/reference';
+import { label } from './internal/stack-state';
+import type { ILogGroup } from './log-group';
+import type { IUser } from './user';
+
+export interface OperatorControlAttributes {
+  /** Its OCID. */
+  readonly id: string;
+  readonly resourceType: ResourceType;
+  /** The groups that an assignment writes IAM statements for. Default: none. */
+  readonly approverGroups?: readonly IGroup[];
+  /** The users that an assignment writes IAM statements for. Default: none. */
+  readonly approvers?: readonly IUser[];
+}
+
+export interface IOperatorControl extends IConstruct, OperatorControlAttributes {}
+
+export interface ControlLog {
+  readonly group: ILogGroup;
+  /** 30 to 180, in steps of 30. Default: 30. */
+  readonly retentionDays?: number;
+  /** Default: the control's name; for a default control, followed by its resource type. */
+  readonly name?: string;
+}
+
+export interface OperatorControlProps extends TagProps {
+  readonly resourceType: ResourceType;
+  /** `DEFAULT_OPERATOR_CONTROL`, in the tenancy, governs unassigned resources. Default: the construct's id. */
+  readonly name?: string;
+  /** Default: the tenancy. */
+  readonly compartment?: ICompartment;
+  /** Default: none. */
+  readonly description?: string;
+  /** The actions that need no approval. Default: none. */
+  readonly preApproved?: 'all' | readonly BuiltInActionName[];
+  /** Groups that may approve, or `'use_iam_policy'` for anyone whom IAM allows to. Default: none. */
+  readonly approverGroups?: readonly IGroup[] | typeof USE_IAM_POLICY;
+  /** Further users who may approve. Default: none. */
+  readonly approvers?: readonly IUser[];
+  /** How many different people must approve. Default: 1. */
+  readonly approvals?: 1 | 2;
+  /** A message for operators who ask for access. Default: none. */
+  readonly message?: string;
+  /** Email addresses to notify. Default: none. */
+  readonly notify?: readonly string[];
+  /** Where the control's audit records go. Default: it has no log. */
+  readonly log?: ControlLog;
+}
+
+/** The label of a control's log, which its assignments wait for. */
+export function logLabel(control: IOperatorControl): string {
+  return `log ${control.node.addr}`;
+}
+
+/** Says which actions operators may take unasked, and who approves the rest. */
+export class OperatorControl extends Construct implements IOperatorControl {
+  /** Refers to a control that exists already. */
+  static fromAttributes(scope: Construct, id: string, attributes: OperatorControlAttributes): IOperatorControl {
+    return reference(scope, id, attributes);
+  }
+
+  readonly id: string;
+  readonly name: string;
+  readonly resourceType: ResourceType;
+  readonly approverGroups: readonly IGroup[];
+  readonly approvers: readonly IUser[];
+
+  constructor(scope: Construct, id: string, props: OperatorControlProps) {
+    super(scope, id);
+    const {
+      name = id,
+      compartment = Compartment.tenancy(this),
+      preApproved = [],
+      approverGroups = [],
+      approvers = [],
+    } = props;
+    const { resourceType, description, tags, definedTags } = props;
+    const problem = defaultNameProblem(name, compartment.isTenancy === true);
+    if (problem) refuse(this, problem);
+    this.name = name;
+    this.resourceType = resourceType;
+    this.approverGroups = approverGroups === USE_IAM_POLICY ? [] : approverGroups;
+    this.approvers = approvers;
+
+    const input = {
+      operatorControlName: name,
+      compartmentId: compartment.id,
+      isFullyPreApproved: preApproved === 'all',
+      preApprovedOpActionList: preApproved === 'all' ? [] : preApproved,
+      approverGroupsList:
+        approverGroups === USE_IAM_POLICY ? [USE_IAM_POLICY] : approverGroups.map((group) => group.id),
+      approversList: approvers.map((user) => user.id),
+      numberOfApprovers: props.approvals,
+      systemMessage: props.message,
+      emailIdList: props.notify,
+      ...{ resourceType, description, tags, definedTags },
+    };
+    // A default is known by its type: renaming its construct must not leave the type without one for a moment.
+    const address = name === DEFAULT_CONTROL_NAME ? [`${name}-${resourceType}`] : undefined;
+    this.id = declare(this, CONTROL, bindings.OpctlOperatorControl, input, { address, outlivesDependents: true }).id;
+    if (props.log) this.addLog(props.log, address);
+  }
+
+  private addLog({ group, retentionDays, name }: ControlLog, address?: readonly string[]): void {
+    const input = {
+      displayName: name ?? address?.[0] ?? this.name,
+      logGroupId: group.id,
+      logType: 'SERVICE',
+      retentionDuration: retentionDays,
+      configuration: { source: { ...ACCESS_LOG_SOURCE, resource: this.id } },
+    };
+    label(declare(this, LOG, bindings.OpctlLog, input, { id: 'Log', address }), logLabel(this));
+  }
+}

@@ -1,0 +1,58 @@
+import { Construct, type IConstruct } from 'constructs';
+import { RESOURCE } from '../src/model/kinds';
+import type { ResourceType } from '../src/model/resource-types';
+import * as bindings from './bindings/generated';
+import { Compartment, type ICompartment } from './compartment';
+import { declare, type TagProps } from './internal/declare';
+import { reference } from './internal/reference';
+import { type TimeWindow, toWindow } from './internal/times';
+
+export interface ResourceAttributes {
+  /** Its OCID. */
+  readonly id: string;
+  readonly name: string;
+  readonly type: ResourceType;
+  readonly compartment: ICompartment;
+}
+
+export interface IResource extends IConstruct, ResourceAttributes {}
+
+export interface ResourceProps extends TagProps {
+  readonly type: ResourceType;
+  /** Default: the construct's id. */
+  readonly name?: string;
+  /** Default: the tenancy. */
+  readonly compartment?: ICompartment;
+  /** Default: none. */
+  readonly description?: string;
+  /** The OCID that the machine already has, here or in Oracle Cloud. Default: it gets a new one. */
+  readonly existingId?: string;
+  /** When it is in maintenance. Default: never. */
+  readonly maintenanceWindows?: readonly TimeWindow[];
+  /** The container databases of an autonomous VM cluster. Default: none. */
+  readonly containerDatabases?: readonly string[];
+}
+
+/** A machine, or a rack of them, that a vendor maintains. */
+export class Resource extends Construct implements IResource {
+  /** Refers to a resource that is registered already, and changes nothing about it. */
+  static fromAttributes(scope: Construct, id: string, attributes: ResourceAttributes): IResource {
+    return reference(scope, id, attributes);
+  }
+
+  readonly id: string;
+  readonly name: string;
+  readonly type: ResourceType;
+  readonly compartment: ICompartment;
+
+  constructor(scope: Construct, id: string, props: ResourceProps) {
+    super(scope, id);
+    const { type, name = id, compartment = Compartment.tenancy(this), maintenanceWindows, ...others } = props;
+    const windows = maintenanceWindows?.map((window) => toWindow(this, window));
+    const input = { ...others, name, resourceType: type, compartmentId: compartment.id, maintenanceWindows: windows };
+    this.id = declare(this, RESOURCE, bindings.OpctlResource, input).id;
+    this.name = name;
+    this.type = type;
+    this.compartment = compartment;
+  }
+}

@@ -1,0 +1,46 @@
+const { chmodSync, readFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { build } = require('esbuild');
+const { parse } = require('protobufjs');
+
+const root = join(__dirname, '..');
+const common = {
+  absWorkingDir: root,
+  outdir: 'dist',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+};
+const executable = { banner: { js: '#!/usr/bin/env node' } };
+
+/** @type {import('esbuild').Plugin} */
+const parsedProto = {
+  name: 'parsed-proto',
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.proto$/ }, ({ path }) => ({
+      contents: JSON.stringify(parse(readFileSync(path, 'utf8')).root.toJSON()),
+      loader: 'json',
+    }));
+  },
+};
+
+/** Writes the bundles in dist. Only the provider holds its dependencies, because Terraform copies it elsewhere. */
+async function bundle() {
+  const library = { index: 'constructs/index.ts', app: 'stacks/app.ts', checkout: 'src/cli/checkout.ts' };
+  await Promise.all([
+    build({
+      ...common,
+      ...executable,
+      entryPoints: { provider: 'src/provider/main.ts' },
+      minify: true,
+      keepNames: true,
+      plugins: [parsedProto],
+    }),
+    build({ ...common, ...executable, entryPoints: { cli: 'src/cli/main.ts' }, packages: 'external' }),
+    build({ ...common, entryPoints: library, packages: 'external' }),
+  ]);
+  chmodSync(join(root, 'dist', 'cli.js'), 0o755);
+}
+
+module.exports = { bundle };

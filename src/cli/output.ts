@@ -1,0 +1,43 @@
+import { type Command, Option } from 'commander';
+import { ManifestError } from '../manifest/problems';
+import { codeOf, messageOf, UserError } from '../model/errors';
+import { printable } from '../model/text';
+
+export interface CommonOptions {
+  readonly format: 'text' | 'json';
+  readonly config?: string;
+  readonly profile?: string;
+}
+
+export function addCommonOptions(program: Command): void {
+  program
+    .addOption(
+      new Option('--format <format>', 'json prints one JSON value and nothing else on standard output')
+        .choices(['text', 'json'])
+        .default('text'),
+    )
+    .option('--config <file>', 'the config file (default: OPCTL_CONFIG, or config in OPCTL_HOME)')
+    .option('--profile <name>', 'the profile in it (default: OPCTL_PROFILE, or DEFAULT)');
+}
+
+/** Adapts a command's handler so that it gets the command's arguments, and its options with the common ones. */
+export function action<Options>(
+  handle: (options: Options & CommonOptions, ...operands: string[]) => Promise<void> | void,
+): (this: Command) => Promise<void> | void {
+  return function (this: Command): Promise<void> | void {
+    return handle(this.optsWithGlobals<Options & CommonOptions>(), ...this.args);
+  };
+}
+
+export function print({ format }: Pick<CommonOptions, 'format'>, value: unknown, ...lines: string[]): void {
+  console.log(format === 'json' ? JSON.stringify(value, null, 2) : lines.map(printable).join('\n'));
+}
+
+export function reportFailure(error: unknown): void {
+  process.exitCode = 1;
+  if (error instanceof ManifestError) console.error(error.message);
+  // A system error, such as a folder that cannot be written, names its cause and its path.
+  else if (error instanceof UserError || /^E[A-Z]+$/.test(codeOf(error) ?? ''))
+    console.error(`error: ${printable(messageOf(error))}`);
+  else console.error(error);
+}

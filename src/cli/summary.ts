@@ -1,0 +1,38 @@
+import type { Manifest } from '../manifest/types';
+import { countOf } from '../model/text';
+
+export type Counts = Record<
+  'compartments' | 'resources' | 'controls' | 'assignments' | 'users' | 'groups' | 'policies' | 'logs',
+  number
+>;
+
+export function countsOf({
+  compartments,
+  resources,
+  controls,
+  assignments,
+  users,
+  groups,
+  policies,
+}: Manifest): Counts {
+  const size = (section: object): number => Object.keys(section).length;
+  return {
+    compartments: size(compartments),
+    resources: size(resources),
+    controls: size(controls),
+    assignments: Object.values(assignments).reduce((sum, entry) => sum + entry.resources.length, 0),
+    users: size(users),
+    groups: size(groups),
+    policies: size(policies),
+    logs: Object.values(controls).filter((control) => control.log).length,
+  };
+}
+
+export function describeCounts(counts: Counts): string {
+  const present = Object.entries(counts).filter(([, count]) => count > 0);
+  return (
+    present
+      .map(([plural, count]) => countOf(count, plural.replace(/ies$/, 'y').replace(/s$/, ''), plural))
+      .join(', ') || 'nothing'
+  );
+}

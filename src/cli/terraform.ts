@@ -1,0 +1,103 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { App, type TerraformStack } from '../../constructs/cdktf';
+import { LOCAL_MIRROR } from '../../constructs/provider-mirror';
+import { UserError } from '../model/errors';
+import { findTerraform } from './terraform-binary';
+
+const PLAN_FILE = 'opctl.tfplan';
+
+export interface Change {
+  readonly address: string;
+  readonly actions: readonly string[];
+}
+
+/** Where Terraform's output goes. Whatever is hidden is shown after all if Terraform fails. */
+export type Display = 'stdout' | 'stderr' | 'hidden';
+
+/** Terraform, in the folder of one synthesized stack. */
+export class Terraform {
+  private readonly binary = findTerraform();
+
+  constructor(
+    private readonly folder: string,
+    private readonly display: Display,
+  ) {}
+
+  async init(): Promise<void> {
+    mkdirSync(join(this.folder, LOCAL_MIRROR), { recursive: true });
+    await this.run('hidden', 'init', '-input=false', `-plugin-dir=${LOCAL_MIRROR}`);
+  }
+
+  /** Saves a plan for `apply`, and returns what it changes. */
+  async plan({ destroy = false } = {}): Promise<Change[]> {
+    await this.run(this.display, 'plan', '-input=false', `-out=${PLAN_FILE}`, ...(destroy ? ['-destroy'] : []));
+    const plan = JSON.parse(await this.run('hidden', 'show', '-json', PLAN_FILE)) as {
+      resource_changes?: { address: string; change: { actions: string[] } }[];
+    };
+    return (plan.resource_changes ?? [])
+      .map(({ address, change }) => ({ address, actions: change.actions }))
+      .filter(({ actions }) => !actions.includes('no-op') && !actions.includes('read'));
+  }
+
+  async apply(): Promise<void> {
+    await this.run(this.display, 'apply', '-input=false', PLAN_FILE);
+  }
+
+  private async run(display: Display, command: string, ...options: string[]): Promise<string> {
+    const stream = display === 'stdout' ? process.stdout : process.stderr;
+    const child = spawn(
+      this.binary,
+      [command, ...(stream.isTTY && !process.env.NO_COLOR ? [] : ['-no-color']), ...options],
+      {
+        cwd: this.folder,
+        env: {
+          ...process.env,
+          CHECKPOINT_DISABLE: '1',
+          TF_IN_AUTOMATION: '1',
+          TF_DATA_DIR: '.terraform',
+          TF_WORKSPACE: 'default',
+        },
+        stdio: display === 'hidden' ? ['ignore', 'pipe', 'pipe'] : ['ignore', stream, process.stderr],
+      },
+    );
+    const [output, errors]: [Buffer[], Buffer[]] = [[], []];
+    child.stdout?.on('data', (chunk: Buffer) => output.push(chunk));
+    child.stderr?.on('data', (chunk: Buffer) => errors.push(chunk));
+    // Terraform has to save its state before it ends. Ctrl-C reaches it directly; a second signal would abort that.
+    const wait = (): void => undefined;
+    const forward = (): void => void child.kill('SIGTERM');
+    process.on('SIGINT', wait).on('SIGTERM', forward);
+    const [status] = (await once(child, 'close').finally(() =>
+      process.off('SIGINT', wait).off('SIGTERM', forward),
+    )) as [number | null];
+    if (status === 0) return Buffer.concat(output).toString();
+    process.stderr.write(Buffer.concat([...output, ...errors]));
+    throw new UserError(`${basename(this.binary)} ${command} failed`);
+  }
+}
+
+/** Synthesizes a stack into a folder of its own, so that two commands at once cannot apply each other's files. */
+export async function withStack<T>(
+  home: string,
+  display: Display,
+  define: (app: App) => TerraformStack,
+  work: (terraform: Terraform) => Promise<T>,
+): Promise<T> {
+  const outdir = mkdtempSync(join(home, 'run-'));
+  let folder = outdir;
+  try {
+    const app = new App({ outdir, stackTraces: false });
+    const stack = define(app);
+    app.synth();
+    folder = join(outdir, app.manifest.forStack(stack).workingDirectory);
+    const terraform = new Terraform(folder, display);
+    await terraform.init();
+    return await work(terraform);
+  } finally {
+    // Terraform leaves the state here when it cannot save it.
+    if (!existsSync(join(folder, 'errored.tfstate'))) rmSync(outdir, { recursive: true, force: true });
+  }
+}

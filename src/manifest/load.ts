@@ -1,0 +1,37 @@
+import { dirname } from 'node:path';
+import { isValues } from '../model/fields';
+import { buildTree, checkNames } from './check-names';
+import { checkRules } from './check-rules';
+import { checkShape } from './check-shape';
+import { loadPemFiles, readLimited } from './files';
+import { Findings } from './findings';
+import { Reader } from './reader';
+import { MANIFEST_SCHEMA, SECTION_NAMES } from './schema';
+import { LARGEST_MANIFEST, Source } from './source';
+import type { Manifest, Sections, SiftedSections } from './types';
+
+/**
+ * Checks the text of a manifest. `file` names it in messages, and key files are looked for beside it.
+ * @throws ManifestError with every problem that was found.
+ */
+export function parseManifest(text: string, file: string): Manifest {
+  const source = new Source(file, text);
+  const reader = new Reader(source, MANIFEST_SCHEMA);
+  const findings = new Findings(source, reader);
+  checkShape(reader.value, findings);
+
+  const written = isValues(reader.value) ? reader.value : {};
+  const sections = Object.fromEntries(
+    SECTION_NAMES.map((name) => [name, written[name] ?? Object.create(null)]),
+  ) as unknown as SiftedSections;
+  checkNames(sections, findings);
+  checkRules(sections, buildTree(sections, findings), findings);
+  const files = loadPemFiles(sections, dirname(file), findings);
+  source.throwProblems();
+  return { ...(sections as Sections), files };
+}
+
+/** Reads and checks a YAML or JSON manifest. */
+export function loadManifest(file: string): Manifest {
+  return parseManifest(readLimited(file, LARGEST_MANIFEST, '20 MB'), file);
+}

@@ -1,0 +1,114 @@
+import {
+  type Alias,
+  isAlias,
+  isCollection,
+  isPair,
+  isScalar,
+  LineCounter,
+  type Node,
+  parseDocument,
+  type YAMLError,
+} from 'yaml';
+import { quote } from '../model/text';
+import { ManifestError, type ManifestProblem } from './problems';
+
+export const LARGEST_MANIFEST = 20 * 1024 * 1024;
+const DEEPEST_NESTING = 64;
+/** The least that a value takes up when written out. */
+const SMALLEST_VALUE = 2;
+
+const CLEARER_WORDS: Partial<Record<YAMLError['code'], string>> = {
+  MULTIPLE_DOCS: 'a manifest is one YAML document; remove this "---"',
+  TAB_AS_INDENT: 'YAML does not allow tabs as indentation; use spaces',
+  RESOURCE_EXHAUSTION: 'this is nested too deeply',
+};
+
+/** A parsed YAML file, and the problems found in it so far. Every scalar is still the text that was typed. */
+export class Source {
+  readonly root: Node | null;
+  private readonly lines = new LineCounter();
+  private readonly found: { offset: number; message: string }[] = [];
+  private readonly aliasTargets = new Map<Alias, Node>();
+
+  constructor(
+    readonly file: string,
+    readonly text: string,
+  ) {
+    // The library's own check for repeated keys takes quadratic time, so the reader does that.
+    const document = parseDocument(text, {
+      schema: 'failsafe',
+      uniqueKeys: false,
+      prettyErrors: false,
+      lineCounter: this.lines,
+    });
+    this.root = document.contents;
+    for (const { pos, code, message } of document.errors) this.report(pos[0], CLEARER_WORDS[code] ?? message);
+    this.throwProblems();
+    this.measure(this.root, new Map(), new Map(), 0);
+    this.throwProblems();
+  }
+
+  resolve(node: unknown): Node | undefined {
+    return isAlias(node) ? this.aliasTargets.get(node) : ((node ?? undefined) as Node | undefined);
+  }
+
+  get problemCount(): number {
+    return this.found.length;
+  }
+
+  lineOf(offset: number): number {
+    return this.lines.linePos(offset).line;
+  }
+
+  report(offset: number, message: string): void {
+    this.found.push({ offset, message });
+  }
+
+  throwProblems(): void {
+    if (this.found.length === 0) return;
+    const distinct = new Map(this.found.map((problem) => [`${problem.offset} ${problem.message}`, problem]));
+    const problems = [...distinct.values()]
+      .sort((first, second) => first.offset - second.offset)
+      .map(({ offset, message }): ManifestProblem => {
+        const { line, col } = this.lines.linePos(offset);
+        return { file: this.file, line: Math.max(line, 1), column: Math.max(col, 1), message };
+      });
+    throw new ManifestError(problems);
+  }
+
+  /** Links aliases to their anchors and adds up the expanded size, without expanding anything. */
+  private measure(node: unknown, anchors: Map<string, Node>, sizes: Map<Node, number>, depth: number): number {
+    if (isPair(node))
+      return this.measure(node.key, anchors, sizes, depth) + this.measure(node.value, anchors, sizes, depth);
+    if (isAlias(node)) {
+      const target = anchors.get(node.source);
+      const size = target && sizes.get(target);
+      if (target && size !== undefined) this.aliasTargets.set(node, target);
+      else
+        this.report(
+          offsetOf(node),
+          target ? 'an alias cannot be inside its own anchor' : `there is no anchor ${quote(node.source)} above`,
+        );
+      return size ?? 0;
+    }
+    if (!isScalar(node) && !isCollection(node)) return 0;
+    if (node.anchor) anchors.set(node.anchor, node);
+    if (depth > DEEPEST_NESTING) this.refuse(node, 'this is nested too deeply');
+    let size = SMALLEST_VALUE + (isScalar(node) ? String(node.value).length : 0);
+    for (const item of isCollection(node) ? node.items : []) size += this.measure(item, anchors, sizes, depth + 1);
+    if (size > LARGEST_MANIFEST && this.aliasTargets.size > 0) {
+      this.refuse(node, 'with its aliases written out, the manifest would be over 20 MB');
+    }
+    if (node.anchor) sizes.set(node, size);
+    return size;
+  }
+
+  private refuse(node: Node, message: string): void {
+    this.report(offsetOf(node), message);
+    this.throwProblems();
+  }
+}
+
+export function offsetOf(node: unknown, fallback = 0): number {
+  return (node as Node | null | undefined)?.range?.[0] ?? fallback;
+}

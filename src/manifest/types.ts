@@ -1,0 +1,95 @@
+import type { ResourceType } from '../model/resource-types';
+import type { Window } from '../model/time';
+
+/** Entries by name. It has no prototype, so any name is safe to look up. */
+export type Section<Entry> = Readonly<Record<string, Entry>>;
+
+interface Described {
+  readonly description?: string;
+  readonly tags?: Readonly<Record<string, string>>;
+  /** By `NAMESPACE.KEY`. */
+  readonly definedTags?: Readonly<Record<string, string>>;
+}
+
+interface Placed extends Described {
+  /** Absent for the tenancy. */
+  readonly compartment?: string;
+}
+
+export interface CompartmentEntry extends Described {
+  readonly parent?: string;
+}
+
+export interface UserEntry extends Described {
+  readonly email?: string;
+  readonly publicKeyFile?: string;
+}
+
+export interface GroupEntry extends Described {
+  readonly members?: readonly string[];
+}
+
+export type LogGroupEntry = Placed;
+
+export interface ResourceEntry extends Placed {
+  readonly type: ResourceType;
+  readonly id?: string;
+  readonly maintenanceWindows?: readonly Window[];
+  readonly containerDatabases?: readonly string[];
+}
+
+export interface ControlEntry extends Placed {
+  readonly name?: string;
+  readonly resourceType: ResourceType;
+  readonly preApproved?: 'all' | 'none' | readonly string[];
+  readonly approverGroups?: readonly string[];
+  readonly approvers?: readonly string[];
+  readonly approvals?: 1 | 2;
+  readonly message?: string;
+  readonly notify?: readonly string[];
+  readonly log?: { readonly group: string; readonly retentionDays?: number };
+}
+
+export interface AssignmentEntry extends Omit<Described, 'description'> {
+  readonly control: string;
+  readonly resources: readonly string[];
+  readonly window?: Window;
+  readonly comment?: string;
+  readonly autoApproveDuringMaintenance?: boolean;
+  readonly syslog?: {
+    readonly host: string;
+    readonly port?: number;
+    readonly caFile?: string;
+    readonly hypervisorLogs?: boolean;
+  };
+}
+
+export interface PolicyEntry extends Placed {
+  readonly statements: readonly string[];
+}
+
+export interface Sections {
+  readonly compartments: Section<CompartmentEntry>;
+  readonly users: Section<UserEntry>;
+  readonly groups: Section<GroupEntry>;
+  readonly logGroups: Section<LogGroupEntry>;
+  readonly resources: Section<ResourceEntry>;
+  readonly controls: Section<ControlEntry>;
+  readonly assignments: Section<AssignmentEntry>;
+  readonly policies: Section<PolicyEntry>;
+}
+
+/** A manifest that has passed every check. */
+export interface Manifest extends Sections {
+  /** The keys and certificates that entries name, in PEM form, by their paths as written. */
+  readonly files: ReadonlyMap<string, string>;
+}
+
+/** A part of a manifest with everything invalid taken out, so that checks can go on after an error. */
+export type Sifted<T> = T extends readonly (infer Item)[]
+  ? readonly (Sifted<Item> | undefined)[]
+  : T extends object
+    ? { readonly [Key in keyof T]?: Sifted<T[Key]> }
+    : T;
+
+export type SiftedSections = { readonly [Name in keyof Sections]: Section<Sifted<Sections[Name][string]> | undefined> };

@@ -1,0 +1,93 @@
+import {
+  ACTION,
+  API_KEY,
+  ASSIGNMENT,
+  COMPARTMENT,
+  CONTROL,
+  GROUP,
+  LOG,
+  LOG_GROUP,
+  MEMBERSHIP,
+  POLICY,
+  RESOURCE,
+  USER,
+} from '../../model/kinds';
+import type { Kind } from '../../model/kinds/kind';
+import { PROVIDER_NAME } from '../../model/release';
+import type { DataSourceType, Provider } from '../protocol/provider';
+import { asFailure } from './failures';
+import { ListSource } from './list-source';
+import { MachineResource } from './machine-resource';
+import { ManagedResource } from './managed-resource';
+import { ObjectSource } from './object-source';
+import { blockOf } from './schema';
+import { PROVIDER_FIELDS, Session } from './session';
+
+const MANAGED: readonly Kind[] = [
+  CONTROL,
+  ASSIGNMENT,
+  RESOURCE,
+  COMPARTMENT,
+  USER,
+  GROUP,
+  MEMBERSHIP,
+  API_KEY,
+  POLICY,
+  LOG_GROUP,
+  LOG,
+];
+const READABLE: readonly Kind[] = [...MANAGED, ACTION];
+
+function byTypeName<T>(kinds: readonly Kind[], name: 'name' | 'plural', make: (kind: Kind) => T): Record<string, T> {
+  return Object.fromEntries(kinds.map((kind) => [`${PROVIDER_NAME}_${kind[name]}`, make(kind)]));
+}
+
+function tenancySource(session: Session): DataSourceType {
+  return {
+    schema: blockOf("The profile's tenancy. Reading it takes no permission.", {
+      id: { type: 'string', mode: 'computed', description: 'Its OCID, which is also that of the root compartment.' },
+    }),
+    validate: () => undefined,
+    async read() {
+      try {
+        return { id: session.client.profile.tenancy };
+      } catch (error) {
+        throw asFailure(error, 'Cannot read the tenancy', {});
+      }
+    },
+  };
+}
+
+export function createProvider(): Provider {
+  const session = new Session();
+  const settings = blockOf('Applies access policy to an opctl backend.', PROVIDER_FIELDS);
+  const attributes = Object.entries(settings.attributes).map(([name, attribute]) => [
+    name,
+    { ...attribute, computed: false },
+  ]);
+  return {
+    schema: { ...settings, attributes: Object.fromEntries(attributes) },
+    resources: byTypeName(
+      MANAGED,
+      'name',
+      (kind) => new (kind === RESOURCE ? MachineResource : ManagedResource)(kind, session),
+    ),
+    dataSources: {
+      ...byTypeName(
+        READABLE.filter((kind) => kind !== API_KEY),
+        'name',
+        (kind) => new ObjectSource(kind, session),
+      ),
+      ...byTypeName(READABLE, 'plural', (kind) => new ListSource(kind, session)),
+      [`${PROVIDER_NAME}_tenancy`]: tenancySource(session),
+    },
+    configure(config): void {
+      try {
+        session.configure(config);
+      } catch (error) {
+        throw asFailure(error, 'Cannot load the opctl profile', {});
+      }
+    },
+    stop: () => session.stop(),
+  };
+}

@@ -1,0 +1,90 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client, ServiceError } from '../../client/client';
+import { loadProfile } from '../../client/profile';
+import { UserError } from '../../model/errors';
+import { holdsUnknown, readValues } from '../../model/read-values';
+import type { Fields, InputOf } from '../../model/fields';
+import { type State, UNKNOWN } from '../protocol/values';
+import { toApi } from './convert';
+
+/** How long Terraform may take to start a write that is independent of another one. */
+const SIBLING_GRACE_MILLISECONDS = 1500;
+/** Oracle Cloud adds tags in this namespace by itself. */
+const SERVER_TAG_PREFIX = 'oracle-tags.';
+
+export const PROVIDER_FIELDS = {
+  configFile: {
+    type: 'string',
+    mode: 'optional',
+    description: 'The config file. Default: `OPCTL_CONFIG`, or `config` in `OPCTL_HOME` (`./.opctl`).',
+  },
+  profile: {
+    type: 'string',
+    mode: 'optional',
+    description: 'The profile in it. Default: `OPCTL_PROFILE`, or `DEFAULT`.',
+  },
+  ignoreDefinedTags: {
+    type: 'strings',
+    mode: 'optional',
+    description:
+      'Defined tags (`NAMESPACE.KEY`) that are left alone where they are not configured, as `Oracle-Tags.*` are.',
+  },
+} as const satisfies Fields;
+
+/** What all resources share during one run of Terraform. */
+export class Session {
+  private readonly aborter = new AbortController();
+  private connected?: Client;
+  private ignoredTags: readonly string[] = [];
+  private releases = 0;
+
+  configure(config: State): void {
+    const { values } = readValues(PROVIDER_FIELDS, toApi(PROVIDER_FIELDS, config));
+    if (holdsUnknown(values)) return;
+    const { configFile, profile, ignoreDefinedTags } = values as InputOf<typeof PROVIDER_FIELDS>;
+    this.ignoredTags = ignoreDefinedTags.map((tag) => String(tag).toLowerCase());
+    this.connected = new Client(loadProfile({ config: configFile, profile }), this.aborter.signal);
+  }
+
+  get client(): Client {
+    if (!this.connected) throw new UserError("the provider's settings depend on values that are not known until apply");
+    return this.connected;
+  }
+
+  get tenancyId(): string | typeof UNKNOWN {
+    return this.connected?.profile.tenancy ?? UNKNOWN;
+  }
+
+  ignoresTag(name: string): boolean {
+    return name.toLowerCase().startsWith(SERVER_TAG_PREFIX) || this.ignoredTags.includes(name.toLowerCase());
+  }
+
+  pause(milliseconds: number): Promise<void> {
+    return sleep(milliseconds, undefined, { signal: this.aborter.signal });
+  }
+
+  stop(): void {
+    this.aborter.abort();
+  }
+
+  /**
+   * Terraform does not order unrelated changes, so a new window or name can collide with one that the same run is
+   * about to give up. A conflict is therefore tried again for as long as other updates and deletions finish.
+   */
+  async write<T>(attempt: () => Promise<T>, { releases }: { releases: boolean }): Promise<T> {
+    for (;;) {
+      const seen = this.releases;
+      try {
+        const result = await attempt();
+        if (releases) this.releases++;
+        return result;
+      } catch (error) {
+        if (!(error instanceof ServiceError) || error.code !== 'Conflict') throw error;
+        for (let waited = 0; this.releases === seen; waited += 50) {
+          if (waited >= SIBLING_GRACE_MILLISECONDS) throw error;
+          await this.pause(50);
+        }
+      }
+    }
+  }
+}
