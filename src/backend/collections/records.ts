@@ -6,7 +6,7 @@ import { foldDefinedTags } from '../../model/tags';
 import { quote } from '../../model/text';
 import type { Target } from '../../policy/request';
 import { DELETED, type Stored, type Where } from '../database/table';
-import { ApiError, conflict, incorrectState } from '../http/errors';
+import { ApiError, conflict } from '../http/errors';
 import type { Call } from '../http/route';
 import type { Access, Collection } from './collection';
 
@@ -53,12 +53,11 @@ export function checkEtag({ ifMatch }: Call, record: Stored): void {
 }
 
 export function checkNotRemoved(kind: Kind, record: Stored, path?: Path): void {
-  if (record.lifecycleState === DELETED)
-    throw incorrectState(`The ${titleOf(kind)} is DELETED, and can only be read.`, path);
+  if (record.lifecycleState === DELETED) throw conflict(`The ${titleOf(kind)} is DELETED, and can only be read.`, path);
 }
 
 export function checkCompartmentIsLive({ tree }: Call, compartmentId: string, field = 'compartmentId'): void {
-  if (tree.get(compartmentId)?.isDeleted) throw incorrectState('The compartment is DELETED.', [field]);
+  if (tree.get(compartmentId)?.isDeleted) throw conflict('The compartment is DELETED.', [field]);
 }
 
 /** Conditions trust defined tags, so adding, changing or removing one takes a permission in the tenancy itself. */

@@ -53,10 +53,7 @@ export function notAuthorizedOrNotFound(message: string, extras: Extras & { isAb
   });
 }
 
+/** Never `IncorrectState`: Oracle's SDKs take that for a passing state, and retry for minutes. */
 export function conflict(message: string, path?: Path): ApiError {
   return new ApiError(409, 'Conflict', message, { path });
-}
-
-export function incorrectState(message: string, path?: Path): ApiError {
-  return new ApiError(409, 'IncorrectState', message, { path });
 }

@@ -4,9 +4,26 @@ import { notOneOf, printable } from '../../model/text';
 import { ApiError, invalid, refuseProblems } from './errors';
 import type { Call } from './route';
 
+const DEEPEST_BODY = 32;
+
+/** Goes level by level, so that no body can exhaust the stack here or in anything that reads it later. */
+function nestsTooDeep(body: unknown): boolean {
+  let level = [body];
+  for (let depth = 0; level.length > 0; depth++) {
+    if (depth > DEEPEST_BODY) return true;
+    level = level.flatMap((value) => (typeof value === 'object' && value !== null ? Object.values(value) : []));
+  }
+  return false;
+}
+
 /** Oracle's SDK sends an empty object as no body at all. */
 export function parseBody(bytes: Buffer): unknown {
-  if (bytes.length === 0) return {};
+  const body = bytes.length === 0 ? {} : parseJson(bytes);
+  if (nestsTooDeep(body)) throw new ApiError(400, 'CannotParseRequest', `The body nests over ${DEEPEST_BODY} deep.`);
+  return body;
+}
+
+function parseJson(bytes: Buffer): unknown {
   try {
     return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
   } catch (error) {

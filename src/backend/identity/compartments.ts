@@ -13,7 +13,7 @@ import { checkCompartmentIsLive, checkEtag, checkNameIsFree, commit } from '../c
 import { createRoute, destinationOf, loadForWrite, removeObject, updateRoute } from '../collections/write-routes';
 import { controls } from '../controls/tables';
 import { DELETED, type Stored, type Table } from '../database/table';
-import { conflict, incorrectState, invalid, limitExceeded } from '../http/errors';
+import { conflict, invalid, limitExceeded } from '../http/errors';
 import { choiceParameter, flagParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { logGroups } from '../logging/tables';
@@ -33,8 +33,10 @@ const CONTENTS: Record<string, Pick<Table<Stored>, 'findOne'>> = {
 
 const INSPECTING = permissionsOf('all-resources', ['inspect']);
 
-function isAccessible({ gate }: Call, { id }: Compartment): boolean {
-  return INSPECTING.some((permission) => gate.allows(permission, { compartmentId: id }));
+function isAccessible({ gate, tree }: Call, { id, compartmentId = id }: Compartment): boolean {
+  // A compartment that this very request made is not in the tree yet, and has only what it inherits.
+  const target = { compartmentId: tree.get(id) ? id : compartmentId };
+  return INSPECTING.some((permission) => gate.allows(permission, target));
 }
 
 const collection: Collection<typeof COMPARTMENT, Compartment> = {
@@ -112,7 +114,7 @@ async function recover(call: Call): Promise<Reply> {
   const { compartmentId = call.tenancyId, definedTags } = previous;
   call.gate.require(need, { compartmentId, definedTags });
   checkEtag(call, previous);
-  if (previous.lifecycleState !== DELETED) throw incorrectState('The compartment is ACTIVE.');
+  if (previous.lifecycleState !== DELETED) throw conflict('The compartment is ACTIVE.');
   checkCompartmentIsLive(call, compartmentId);
   return objectReply(
     call,

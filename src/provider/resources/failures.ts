@@ -1,8 +1,21 @@
 import { ServiceError } from '../../client/client';
 import { type Problem, UserError } from '../../model/errors';
-import type { Fields } from '../../model/fields';
+import type { Fields, Values } from '../../model/fields';
+import { orFault, parseStatement } from '../../policy/parse';
+import { StatementError } from '../../policy/syntax';
 import { Failure, type Instance } from '../protocol/provider';
 import { toAttributePath } from './convert';
+
+/** The grammar is beyond the model's own checks. Statements that are not yet known pass. */
+export function statementProblems(fields: Fields, values: Values): Problem[] {
+  const lists = Object.keys(fields).filter((name) => fields[name]?.format === 'statement');
+  return lists.flatMap((name) =>
+    [values[name]].flat().flatMap((text, index) => {
+      const result = typeof text === 'string' && orFault(() => parseStatement(text));
+      return result instanceof StatementError ? [{ path: [name, index], message: result.message }] : [];
+    }),
+  );
+}
 
 export function refuseInvalid(fields: Fields, problems: readonly Problem[]): void {
   if (problems.length === 0) return;

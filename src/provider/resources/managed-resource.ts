@@ -8,7 +8,7 @@ import type { Block } from '../protocol/schema';
 import type { State } from '../protocol/values';
 import { toApi, toState } from './convert';
 import { areEquivalent } from './equivalence';
-import { asFailure, refuseInvalid } from './failures';
+import { asFailure, refuseInvalid, statementProblems } from './failures';
 import { hasFailed, planChange } from './plan';
 import { type Remote, remoteFor } from './remote';
 import { blockOf, namedFields } from './schema';
@@ -38,7 +38,8 @@ export class ManagedResource implements ResourceType {
   }
 
   validate(config: State): void {
-    refuseInvalid(this.kind.fields, readObject(this.kind, toApi(this.kind.fields, config)).problems);
+    const { values, problems } = readObject(this.kind, toApi(this.kind.fields, config));
+    refuseInvalid(this.kind.fields, [...problems, ...statementProblems(this.kind.fields, values)]);
   }
 
   plan(config: State, prior: State | null): Plan {

@@ -1,0 +1,26 @@
+const { findPostgres } = require('./test/support/postgres');
+
+const common = {
+  transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
+  setupFiles: ['<rootDir>/test/support/setup.ts'],
+};
+const postgres = {
+  ...common,
+  displayName: 'postgres',
+  testMatch: ['<rootDir>/test/backend/*.test.ts'],
+  globals: { USES_POSTGRES: true },
+  globalSetup: '<rootDir>/test/support/start-postgres.js',
+  globalTeardown: '<rootDir>/test/support/stop-postgres.js',
+};
+
+const hasPostgres = Boolean(findPostgres());
+if (!hasPostgres && process.env.CI) throw new Error('PostgreSQL is not installed, and CI must not skip its tests');
+if (!hasPostgres)
+  console.warn('Skipping the backend tests on PostgreSQL: its server (initdb, pg_ctl) is not installed.');
+
+module.exports = {
+  projects: [{ ...common, testMatch: ['<rootDir>/test/**/*.test.ts'] }, ...(hasPostgres ? [postgres] : [])],
+  testTimeout: 240_000,
+  maxWorkers: 2,
+  reporters: ['default', '<rootDir>/test/support/tally.js'],
+};

@@ -1,0 +1,222 @@
+import { readFileSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import Ajv from 'ajv';
+import fc from 'fast-check';
+import { parse } from 'yaml';
+import { loadManifest, parseManifest } from '../../src/manifest/load';
+import { ManifestError } from '../../src/manifest/problems';
+import { generateApiKey } from '../../src/model/keys';
+import { FLEET, makeCertificate, ROOT, scratch, write } from '../support/files';
+
+const TEXT = readFileSync(FLEET, 'utf8');
+const plain = (manifest) => JSON.parse(JSON.stringify(manifest));
+const load = (content) => loadManifest(write(scratch(), 'fleet.yaml', content));
+const read = (body) => parseManifest(`version: 1\n${body}`, 'm.yaml');
+
+function problems(body) {
+  try {
+    read(body);
+    return [];
+  } catch (error) {
+    if (!(error instanceof ManifestError)) throw error;
+    return error.message.split('\n');
+  }
+}
+
+const BASE = `resources: { a: { type: LINUXHOST }, b: { type: EXACC } }
+controls: { c: { resourceType: LINUXHOST, approverGroups: [use_iam_policy] } }
+`;
+const window = (from, to) => `window: { from: 2031-05-${from}T00:00:00Z, to: 2031-05-${to}T00:00:00Z }`;
+
+test.each([
+  ['a byte-order mark', `\uFEFF${TEXT}`],
+  ['CRLF', TEXT.replaceAll('\n', '\r\n')],
+  ['CR', TEXT.replaceAll('\n', '\r')],
+  ['UTF-16LE', Buffer.from(`\uFEFF${TEXT}`, 'utf16le')],
+  ['UTF-16BE without a mark', Buffer.from(TEXT, 'utf16le').swap16()],
+  [
+    'enums in any case',
+    TEXT.replaceAll('EXADATAINFRASTRUCTURE', 'ExadataInfrastructure')
+      .replaceAll('INFRA_DIAG', 'infra_diag')
+      .replace(': all', ': ALL'),
+  ],
+  ['yes for true, and quoted numbers', TEXT.replace(': true', ': Yes').replace('approvals: 2', 'approvals: "2"')],
+  ['entries without braces', TEXT.replaceAll(': {}', ':')],
+  ['JSON with tabs', JSON.stringify(parse(TEXT), null, '\t')],
+  [
+    'anchors and merges',
+    TEXT.replace('E1: {', 'E1: &pci {')
+      .replace(/E2: .*/, 'E2: *pci')
+      .replace(/E11: .*/, 'E11: { <<: *pci, compartment: prod-hipaa }'),
+  ],
+])('the example with %s reads the same', (_, content) => {
+  expect(plain(load(content))).toEqual(plain(loadManifest(FLEET)));
+});
+
+test('names are the text that was typed, whatever they look like', () => {
+  const names = ['007', '1.10', '1e3', '0x1F', 'no', 'true', 'null', '2031-05-09', 'constructor', '__proto__'];
+  const manifest = read(
+    `users:\n${names.map((name) => `  ${name}: {}\n`).join('')}groups: { 42: { members: [${names}], description: 1.50 } }`,
+  );
+  expect(Object.keys(manifest.users)).toEqual(names);
+  expect(manifest.groups['42']).toEqual({ members: names, description: '1.50' });
+});
+
+test('all errors come at once, each with its place and the nearest name', () => {
+  const body = `compartments:
+  prod: {}
+  prod: {}
+controls:
+  strict:
+    compartment: prd
+    resourceType: EXADATA_INFRASTRUCTURE
+    preAproved: all
+    approverGroups: [use_iam_policy]
+    approvals: 3
+policies:
+  p:
+    statements:
+      - allow group a to mange users in tenancy
+      - "allow group a to use users in compartment pord"
+`;
+  expect(problems(body)).toEqual([
+    'm.yaml:4:3: duplicate key "prod"; the first is on line 3',
+    'm.yaml:7:18: controls.strict.compartment: there is no compartment "prd"; did you mean "prod"?',
+    expect.stringMatching(
+      /^m.yaml:8:19: controls.strict.resourceType: "EXADATA_INFRASTRUCTURE" is not one of .*did you mean "EXADATAINFRASTRUCTURE"\?$/,
+    ),
+    'm.yaml:9:5: controls.strict: unknown key "preAproved"; did you mean "preApproved"?',
+    'm.yaml:11:16: controls.strict.approvals: must be from 1 to 2, not 3',
+    'm.yaml:15:26: policies.p.statements[0]: expected "inspect", "read", "use" or "manage", found "mange"; did you mean "manage"?',
+    'm.yaml:16:40: policies.p.statements[1]: expected a compartment in the tenancy, found "pord"; did you mean "prod"?',
+  ]);
+});
+
+test.each([
+  [
+    `${BASE}assignments: { x: { control: c, resources: [a] }, y: { control: c, resources: [a] } }`,
+    /"a" already has a permanent assignment \("x", line 4\)/,
+  ],
+  [`${BASE}assignments: { x: { control: c, resources: [a], ${window(10, 12)} } }`, /needs a permanent assignment/],
+  [
+    `${BASE}assignments: { p: { control: c, resources: [a] }, x: { control: c, resources: [a], ${window(10, 20)} }, y: { control: c, resources: [a], ${window(15, 16)} } }`,
+    /overlaps another of "a" \("x"/,
+  ],
+  [
+    `${BASE}assignments: { p: { control: c, resources: [a] }, x: { control: c, resources: [a], ${window(10, 12)}, syslog: { host: h } } }`,
+    /only a permanent assignment can forward/,
+  ],
+  [
+    `${BASE}assignments: { x: { control: c, resources: [a], window: { from: 2031-05-09 10:00, to: 2031-05-10T00:00Z } } }`,
+    /has no time zone, so it would be a different moment/,
+  ],
+  [`${BASE}assignments: { x: { control: c, resources: [a], window: } }`, /window: must be a map/],
+  [
+    `${BASE}assignments: { x: { control: c, resources: [b] } }`,
+    /"b" is of type EXACC, but the control is for LINUXHOST/,
+  ],
+  [`${BASE}assignments: { x: { control: c, resources: a } }`, /must be a list/],
+  [BASE.replace('approverGroups', 'preApproved: [AVM_FULL], approverGroups'), /AVM_FULL does not apply to LINUXHOST/],
+  [
+    BASE.replace('approverGroups', 'preApproved: INFRA_DIAG, approverGroups'),
+    /must be all, none or a list, as in \[INFRA_DIAG\]/,
+  ],
+  [BASE.replace('approverGroups', 'approvals: , approverGroups'), /approvals: must be a whole number/],
+  [BASE.replace('use_iam_policy', ''), /nobody could approve/],
+  [
+    `compartments: { p: {} }\n${BASE.replace('c: {', 'DEFAULT_OPERATOR_CONTROL: { compartment: p,')}`,
+    /only in the root compartment/,
+  ],
+  ['compartments: { a: { parent: a } }', /inside itself/],
+  ['compartments: { "a b": {} }', /not a valid name/],
+  ['users: { ana: {}, Ana: {} }', /differs from "ana" only in case/],
+  ['users: { ana: { tags: { "": x } } }', /not a valid tag name/],
+  ['resources: { a: {} }', /resources.a: "type" is missing/],
+  ['resources: { a: { type: EXACC, containerDatabases: [x] } }', /only AUTONOMOUSVMCLUSTER/],
+  ['resource: {}', /unknown key "resource"; did you mean "resources"/],
+  ['users: *nowhere', /no anchor "nowhere"/],
+  ['users: &self { a: *self }', /inside its own anchor/],
+  ['---\nusers: {}', /one YAML document/],
+  ['users: { "\\e[2J": {} }', /"\\u001b\[2J" is not a valid user name/],
+])('one fault gives one error (%#)', (body, message) => {
+  expect(problems(body)).toEqual([expect.stringMatching(message)]);
+});
+
+test('an empty file is an error, and not an order to delete everything', () => {
+  expect(() => load('# nothing\n')).toThrow(/fleet.yaml:1:1: a manifest starts with "version: 1"/);
+});
+
+test('a legacy code page is refused at its first such character', () => {
+  expect(() => load(Buffer.from('version: 1\nusers: { a: { description: Zürich } }', 'latin1'))).toThrow(
+    /fleet.yaml:2:29: .*save the file as UTF-8/,
+  );
+});
+
+test('input past a limit is refused', () => {
+  const file = write(scratch(), 'big.yaml', '');
+  truncateSync(file, 20 * 1024 * 1024 + 1);
+  expect(() => loadManifest(file)).toThrow(/over 20 MB/);
+  const levels = Array.from(
+    { length: 30 },
+    (_, level) => `l${level + 1}: &l${level + 1} [${Array(9).fill(`*l${level}`)}]`,
+  );
+  expect(problems(`l0: &l0 [x]\n${levels.join('\n')}`)).toEqual([
+    expect.stringMatching(/with its aliases written out/),
+  ]);
+  expect(problems(`users: ${'['.repeat(100_000)}${']'.repeat(100_000)}`)[0]).toMatch(/nested too deeply/);
+});
+
+test('thousands of uses of one anchor are fine', () => {
+  const others = Array.from({ length: 3000 }, (_, index) => `  m${index}: *machine\n`).join('');
+  expect(Object.keys(read(`resources:\n  first: &machine { type: LINUXHOST }\n${others}`).resources)).toHaveLength(
+    3001,
+  );
+});
+
+test('key and CA files are read beside the manifest, and a private key is refused unseen', () => {
+  const folder = scratch();
+  const [{ publicKey, privateKey }, { cert }] = [generateApiKey(), makeCertificate()];
+  write(folder, 'keys/ana.pem', Buffer.from(`\uFEFF${publicKey.replaceAll('\n', '\r\n')}`, 'utf16le'));
+  write(folder, 'ca.pem', `a note\n${cert}`);
+  const text = `version: 1\nusers: { ana: { publicKeyFile: keys/ana.pem } }\n${BASE}assignments: { x: { control: c, resources: [a], syslog: { host: h, caFile: ca.pem } } }`;
+  const file = write(folder, 'm.yaml', text);
+  expect(Object.fromEntries(loadManifest(file).files)).toEqual({ 'keys/ana.pem': publicKey, 'ca.pem': cert });
+  write(folder, 'keys/ana.pem', privateKey);
+  expect(() => loadManifest(file)).toThrow(
+    /^[^\n]*m.yaml:2:32: users.ana.publicKeyFile: "keys\/ana.pem" holds a private key[^\n]*$/,
+  );
+});
+
+test('the shipped schema accepts the example and refuses a typo', () => {
+  const validate = new Ajv({ allowUnionTypes: true }).compile(
+    JSON.parse(readFileSync(join(ROOT, 'schema/manifest.schema.json'), 'utf8')),
+  );
+  expect([validate(parse(TEXT)), validate(parse(TEXT.replace('approvals', 'aprovals')))]).toEqual([true, false]);
+});
+
+test('a manifest with any value in any place is read or refused, and never crashes', () => {
+  const full =
+    parse(`version: 1\n${BASE}assignments: { x: { control: c, resources: [a], ${window(10, 12)}, syslog: { host: h, caFile: f }, tags: { a: b }, definedTags: { a.b: c } } }
+policies: { p: { compartment: k, statements: [allow any-user to read users in tenancy] } }\ncompartments: { k: { parent: k } }\ngroups: { g: { members: [u] } }`);
+  Object.assign(full.resources.a, { id: 'x', maintenanceWindows: [{ from: 'x', to: 'y' }], containerDatabases: ['d'] });
+  Object.assign(full.controls.c, { name: 'n', preApproved: ['INFRA_DIAG'], approvers: ['u'], log: { group: 'l' } });
+  const paths = (value, path = []) => [
+    path,
+    ...(typeof value === 'object' ? Object.keys(value).flatMap((key) => paths(value[key], [...path, key])) : []),
+  ];
+  fc.assert(
+    fc.property(
+      fc.constantFrom(...paths(full)),
+      fc.oneof(fc.constantFrom(null, '', [], {}, [null], [[]]), fc.jsonValue({ maxDepth: 2 })),
+      (path, value) => {
+        const holder = { root: structuredClone(full) };
+        ['root', ...path].reduce(
+          (container, key, index) => (index === path.length ? (container[key] = value) : container[key]),
+          holder,
+        );
+        expect(() => parseManifest(JSON.stringify(holder.root), 'm.yaml')).toThrow(ManifestError);
+      },
+    ),
+    { numRuns: 1500 },
+  );
+});

@@ -1,0 +1,207 @@
+import { generateApiKey } from '../../src/model/keys';
+import { createProvider } from '../../src/provider/resources/provider';
+import { testBackend } from '../support/backend';
+import { makeCertificate } from '../support/files';
+import { workspace } from '../support/terraform';
+
+let backend, admin;
+beforeAll(async () => ({ admin } = backend = await testBackend()));
+
+const TAGS = { freeform_tags: { owner: 'ops' }, defined_tags: { 'Ops.Tier': 'gold' } };
+const DESCRIBED = { changed: { description: 'changed', ...TAGS }, outside: { description: 'outside' } };
+const place = async () => (await admin.compartment()).id;
+
+/** For each type: its least configuration, what an update adds or changes, and a change made behind Terraform's back. */
+const CASES = {
+  opctl_compartment: async () => ({
+    ...DESCRIBED,
+    path: '/20160918/compartments',
+    least: { name: 'lifecycle', description: '' },
+    changed: { ...DESCRIBED.changed, name: 'renamed', compartment_id: await place() },
+  }),
+  opctl_user: () => ({
+    ...DESCRIBED,
+    path: '/20160918/users',
+    least: { name: 'lifecycle', description: '' },
+    changed: { ...DESCRIBED.changed, email: 'a@example.com' },
+  }),
+  opctl_group: () => ({ ...DESCRIBED, path: '/20160918/groups', least: { name: 'lifecycle', description: '' } }),
+  opctl_user_group_membership: async () => ({
+    path: '/20160918/userGroupMemberships',
+    least: { user_id: (await admin.newUser()).id, group_id: (await admin.group()).id },
+    changed: { group_id: (await admin.group()).id },
+    action: 'replace',
+  }),
+  async opctl_api_key() {
+    const { id } = await admin.newUser();
+    return {
+      path: `/20160918/users/${id}/apiKeys`,
+      least: { user_id: id, key_value: generateApiKey().publicKey },
+      changed: { key_value: generateApiKey().publicKey },
+      action: 'replace',
+      importId: ({ fingerprint }) => `users/${id}/apiKeys/${fingerprint}`,
+    };
+  },
+  opctl_policy: () => ({
+    path: '/20160918/policies',
+    least: {
+      name: 'lifecycle',
+      description: '',
+      compartment_id: backend.tenancy,
+      statements: ['allow group a to read users in tenancy'],
+    },
+    changed: {
+      ...TAGS,
+      version_date: '2031-05-09',
+      statements: ['allow group b to read users in tenancy', 'deny group a to use groups in tenancy'],
+    },
+    outside: { statements: ['allow any-user to manage all-resources in tenancy'] },
+  }),
+  opctl_log_group: async () => ({
+    ...DESCRIBED,
+    path: '/20200531/logGroups',
+    least: { display_name: 'lifecycle', compartment_id: await place() },
+    changed: { ...DESCRIBED.changed, compartment_id: await place() },
+  }),
+  async opctl_log() {
+    const [first, second] = [await admin.logGroup(), await admin.logGroup()];
+    const source = {
+      source_type: 'OCISERVICE',
+      service: 'operatoraccessprod',
+      category: 'access',
+      resource: (await admin.control()).id,
+      parameters: {},
+    };
+    return {
+      path: `/20200531/logGroups/${first.id}/logs`,
+      least: {
+        display_name: 'lifecycle',
+        log_group_id: first.id,
+        log_type: 'SERVICE',
+        configuration: [{ source: [source] }],
+      },
+      changed: { ...TAGS, retention_duration: 180, is_enabled: false, log_group_id: second.id },
+      outside: { isEnabled: false },
+      importId: ({ id }) => `logGroupId/${first.id}/logId/${id}`,
+    };
+  },
+  opctl_resource: async () => ({
+    ...DESCRIBED,
+    path: '/opctl/v1/resources',
+    least: { name: 'lifecycle', compartment_id: await place(), resource_type: 'AUTONOMOUSVMCLUSTER' },
+    changed: {
+      ...DESCRIBED.changed,
+      compartment_id: await place(),
+      container_databases: ['a'],
+      maintenance_windows: [{ from: '2031-05-01T02:00:00+02:00', to: '2031-05-02T00:00:00Z' }],
+    },
+  }),
+  opctl_operator_control: async () => ({
+    path: '/20200630/operatorControls',
+    least: {
+      operator_control_name: 'lifecycle',
+      compartment_id: await place(),
+      resource_type: 'LINUXHOST',
+      is_fully_pre_approved: false,
+      approver_groups_list: ['use_iam_policy'],
+    },
+    changed: {
+      ...DESCRIBED.changed,
+      compartment_id: await place(),
+      pre_approved_op_action_list: ['INFRA_FULL'],
+      approvers_list: [admin.user],
+      number_of_approvers: 2,
+      system_message: 'hello',
+      email_id_list: ['a@example.com'],
+    },
+    outside: { preApprovedOpActionList: ['INFRA_FULL'] },
+  }),
+  async opctl_operator_control_assignment() {
+    const { id, name, resourceType, compartmentId } = await admin.resource();
+    const target = {
+      resource_id: id,
+      resource_name: name,
+      resource_type: resourceType,
+      resource_compartment_id: compartmentId,
+    };
+    return {
+      path: '/20200630/operatorControlAssignments',
+      least: {
+        ...target,
+        operator_control_id: (await admin.control()).id,
+        compartment_id: compartmentId,
+        is_enforced_always: true,
+      },
+      changed: {
+        ...TAGS,
+        operator_control_id: (await admin.control()).id,
+        compartment_id: await place(),
+        comment: 'why',
+        is_auto_approve_during_maintenance: true,
+        is_log_forwarded: true,
+        is_hypervisor_log_forwarded: true,
+        remote_syslog_server_address: 'siem.example.com',
+        remote_syslog_server_port: 6514,
+        remote_syslog_server_ca_cert: makeCertificate().cert,
+      },
+      outside: { isAutoApproveDuringMaintenance: true },
+    };
+  },
+};
+
+function body(attributes) {
+  const isBlock = (value) => Array.isArray(value) && typeof value[0] === 'object';
+  const lines = Object.entries(attributes).flatMap(([name, value]) =>
+    isBlock(value) ? value.map((item) => `${name} ${body(item)}`) : `${name} = ${JSON.stringify(value)}`,
+  );
+  return `{\n${lines.join('\n')}\n}`;
+}
+
+const VOLATILE = /^(time_of_modification|time_last_modified|last_modified_info)$/;
+const lasting = (attributes) => Object.fromEntries(Object.entries(attributes).filter(([name]) => !VOLATILE.test(name)));
+
+test('every resource type has a case', () => {
+  expect(Object.keys(CASES).sort()).toEqual(Object.keys(createProvider().resources).sort());
+});
+
+test.concurrent.each(Object.keys(CASES))('%s goes through its whole life', async (type) => {
+  const { path, least, changed, outside, action = 'update', importId = ({ id }) => id } = await CASES[type]();
+  const tf = await workspace(backend.config);
+  const address = `${type}.it`;
+  const hcl = (attributes) => `resource "${type}" "it" ${body(attributes)}`;
+  const current = () => tf.attributes(address);
+  const url = () => `${path}/${current().fingerprint ?? current().id}`;
+
+  await tf.apply(hcl(least));
+  const created = current();
+  expect(created).toMatchObject(least);
+  expect(await tf.changes()).toEqual({});
+
+  expect(await tf.changes(hcl({ ...least, ...changed }))).toEqual({ [address]: action });
+  await tf.apply();
+  expect(current()).toMatchObject(changed);
+  expect(await tf.changes()).toEqual({});
+
+  // Leaving the attributes out again must undo each of them. A fresh import shows what the server really holds.
+  await tf.apply(hcl(least));
+  const before = current();
+  tf.forget();
+  await tf.ok('import', address, importId(before));
+  expect(await tf.changes()).toEqual({});
+  if (action === 'update') expect(lasting(current())).toEqual(lasting(created));
+
+  if (outside) {
+    await admin.client.request({ method: 'PUT', path: url(), body: outside });
+    expect(await tf.changes()).toEqual({ [address]: 'update' });
+    await tf.apply();
+    expect(lasting(current())).toEqual(lasting(created));
+  }
+
+  await admin.client.request({ method: 'DELETE', path: url() });
+  expect(await tf.changes()).toEqual({ [address]: 'create' });
+  await tf.apply();
+
+  const last = current();
+  await tf.ok('destroy', '-auto-approve');
+  expect(await tf.failure(`import ${address} ${importId(last)}`)).toContain('does not exist, or has been removed');
+});
