@@ -95,7 +95,7 @@ export const TAGS = {
   },
 } as const satisfies Fields;
 
-interface StateField<States> extends Field {
+export interface StateField<States> extends Field {
   readonly type: 'string';
   readonly mode: 'computed';
   readonly values: States & readonly string[];
