@@ -19,6 +19,7 @@ export {
   OperatorControl,
   type OperatorControlAttributes,
   type OperatorControlProps,
+  type PermittedOperators,
 } from './operator-control';
 export { Policy, type PolicyProps } from './policy';
 export { type IResource, Resource, type ResourceAttributes, type ResourceProps } from './resource';

@@ -1,5 +1,6 @@
 import { Construct, type IConstruct } from 'constructs';
 import type { BuiltInActionName } from '../src/model/actions';
+import { durationProblem, parseDuration } from '../src/model/duration';
 import { DEFAULT_CONTROL_NAME, defaultNameProblem, USE_IAM_POLICY } from '../src/model/governance';
 import { CONTROL, LOG } from '../src/model/kinds';
 import { ACCESS_LOG_SOURCE } from '../src/model/kinds/logging';
@@ -33,6 +34,13 @@ export interface ControlLog {
   readonly name?: string;
 }
 
+export interface PermittedOperators {
+  /** Each nationality of the operator must be one of these. Default: any. */
+  readonly nationalities?: readonly string[];
+  /** The operator must work from one of these places. Default: any. */
+  readonly locations?: readonly string[];
+}
+
 export interface OperatorControlProps extends TagProps {
   readonly resourceType: ResourceType;
   /** `DEFAULT_OPERATOR_CONTROL`, in the tenancy, governs unassigned resources. Default: the construct's id. */
@@ -49,6 +57,10 @@ export interface OperatorControlProps extends TagProps {
   readonly approvers?: readonly IUser[];
   /** How many different people must approve. Default: 1. */
   readonly approvals?: 1 | 2;
+  /** The longest access, extensions included, as in `8h`. Default: `30d`. */
+  readonly maxDuration?: string;
+  /** Which operators may have access. Default: any. */
+  readonly operators?: PermittedOperators;
   /** A message for operators who ask for access. Default: none. */
   readonly message?: string;
   /** Email addresses to notify. Default: none. */
@@ -84,9 +96,11 @@ export class OperatorControl extends Construct implements IOperatorControl {
       approverGroups = [],
       approvers = [],
     } = props;
-    const { resourceType, description, tags, definedTags } = props;
+    const { resourceType, maxDuration, description, tags, definedTags } = props;
     const problem = defaultNameProblem(name, compartment.isTenancy === true);
     if (problem) refuse(this, problem);
+    const badDuration = maxDuration !== undefined && durationProblem(maxDuration);
+    if (badDuration) refuse(this, `maxDuration: ${badDuration}`);
     this.name = name;
     this.resourceType = resourceType;
     this.approverGroups = approverGroups === USE_IAM_POLICY ? [] : approverGroups;
@@ -101,6 +115,9 @@ export class OperatorControl extends Construct implements IOperatorControl {
         approverGroups === USE_IAM_POLICY ? [USE_IAM_POLICY] : approverGroups.map((group) => group.id),
       approversList: approvers.map((user) => user.id),
       numberOfApprovers: props.approvals,
+      maxDurationSeconds: maxDuration === undefined ? undefined : parseDuration(maxDuration),
+      permittedNationalities: props.operators?.nationalities,
+      permittedLocations: props.operators?.locations,
       systemMessage: props.message,
       emailIdList: props.notify,
       ...{ resourceType, description, tags, definedTags },

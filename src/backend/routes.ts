@@ -1,6 +1,7 @@
 import { actionRoutes } from './actions/actions';
 import { assignmentRoutes } from './assignments/assignments';
 import { controlRoutes } from './controls/controls';
+import { eventRoutes } from './events/routes';
 import type { Route } from './http/route';
 import { apiKeyRoutes } from './identity/api-keys';
 import { compartmentRoutes } from './identity/compartments';
@@ -10,6 +11,8 @@ import { policyRoutes } from './identity/policies';
 import { userRoutes } from './identity/users';
 import { logGroupRoutes } from './logging/log-groups';
 import { logRoutes } from './logging/logs';
+import { operatorRoutes } from './operators/operators';
+import { requestRoutes } from './requests/routes';
 import { resourceRoutes } from './resources/resources';
 import { workRequestRoutes } from './work-requests/work-requests';
 
@@ -27,4 +30,7 @@ export const ROUTES: readonly Route[] = [
   ...logGroupRoutes,
   ...logRoutes,
   ...workRequestRoutes,
+  ...requestRoutes,
+  ...operatorRoutes,
+  ...eventRoutes,
 ];

@@ -2,8 +2,11 @@ import type { AddressInfo } from 'node:net';
 import { codeOf, messageOf, UserError } from '../model/errors';
 import { formatAddress, isLoopback, type ListenAddress } from '../model/network';
 import { Directory } from './auth/directory';
+import type { Worker } from './background/worker';
+import { requestWorker } from './requests/timers';
 import { openDatabase } from './database/open';
-import { createApp, type Log, type TlsIdentity } from './http/app';
+import { createApp, type TlsIdentity } from './http/app';
+import type { Log, Services } from './http/services';
 import { ROUTES } from './routes';
 import { bootstrap, type FirstCredentials } from './tenancy/bootstrap';
 import type { Tenancies } from './tenancy/tenancy';
@@ -23,6 +26,8 @@ export interface BackendOptions {
 export interface RunningBackend {
   readonly url: string;
   readonly tenancies: Tenancies;
+  /** Resolves once the background work that is due by the clock has been done. */
+  catchUp(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -35,18 +40,29 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
   }
   const database = await openDatabase(options.database);
   try {
-    const app = createApp(ROUTES, { database, directory: new Directory(), clock }, log, tls);
+    const workers: Worker[] = [];
+    const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
+    const services: Services = { database, directory: new Directory(), clock, log, announceWrite };
+    const app = createApp(ROUTES, services, tls);
     const tenancies = await bootstrap(database, clock(), options.keepCredentials);
     await app.listen({ ...listen }).catch((error: unknown) => {
       const cause =
         codeOf(error) === 'EADDRINUSE' ? 'it is in use; choose another with OPCTL_LISTEN' : messageOf(error);
       throw new UserError(`cannot listen on ${formatAddress(listen)}: ${cause}`);
     });
+    workers.push(requestWorker(services));
+    announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {
       url: `${tls ? 'https' : 'http'}://${formatAddress({ ...listen, port })}`,
       tenancies,
-      close: () => app.close().finally(() => database.destroy()),
+      async catchUp(): Promise<void> {
+        for (const worker of workers) await worker.wake();
+      },
+      async close(): Promise<void> {
+        await Promise.allSettled([app.close(), ...workers.map((worker) => worker.stop())]);
+        await database.destroy();
+      },
     };
   } catch (error) {
     await database.destroy();

@@ -138,6 +138,11 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
         approverGroups: shortList('Groups that may approve, or `[use_iam_policy]` for anyone whom IAM allows to.'),
         approvers: shortList('Further users who may approve.'),
         approvals: integer(CONTROL.fields.numberOfApprovers, 'How many different people must approve. Default: 1.'),
+        maxDuration: text('The longest access, extensions included, as in `8h`. Default: `30d`.', 'duration'),
+        operators: object('Which operators may have access. Default: any.', {
+          nationalities: shortList('Each nationality of the operator must be one of these.', 'attribute'),
+          locations: shortList('The operator must work from one of these places.', 'attribute'),
+        }),
         message: text('A message for operators who ask for access.'),
         notify: shortList('Email addresses to notify.', 'email'),
         log: object(

@@ -45,6 +45,8 @@ export interface ControlEntry extends Placed {
   readonly approverGroups?: readonly string[];
   readonly approvers?: readonly string[];
   readonly approvals?: 1 | 2;
+  readonly maxDuration?: string;
+  readonly operators?: { readonly nationalities?: readonly string[]; readonly locations?: readonly string[] };
   readonly message?: string;
   readonly notify?: readonly string[];
   readonly log?: { readonly group: string; readonly retentionDays?: number };

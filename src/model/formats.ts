@@ -1,4 +1,5 @@
 import { findAction } from './actions';
+import { durationProblem } from './duration';
 import { canonicalPem, certificatesProblem, publicKeyProblem } from './keys';
 import { isHost } from './network';
 import { isOcid } from './ocid';
@@ -36,6 +37,11 @@ export const FORMATS = {
     (text) => text.length <= 254 && /^[^\s@<>(),;:"\\\p{C}]+@[\p{L}\p{N}.-]+$/u.test(text),
     'an email address',
   ),
+  attribute: {
+    ...matching(/^[\p{L}\p{N}]([\p{L}\p{N} ._-]{0,62}[\p{L}\p{N}])?$/u, 'a country or place, such as US or EU-WEST'),
+    canonical: (text: string) => text.toUpperCase(),
+  },
+  duration: { problem: durationProblem },
   host: described(isHost, 'a host name or an IP address'),
   time: { problem: rfc3339Problem, canonical: toUtc },
   date: described((text) => (parseInstant(text) ?? parseInstant(`${text}Z`)) !== undefined, 'a date (2031-05-09)'),

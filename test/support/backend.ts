@@ -17,7 +17,7 @@ export async function newDatabase() {
 }
 
 /** A backend in this process, with its config file and Oracle's clients for its administrator. */
-export async function testBackend({ home = scratch(), database = undefined } = {}) {
+export async function testBackend({ home = scratch(), database = undefined, ...options } = {}) {
   const config = join(home, 'config');
   const backend = { home, config, database: database ?? (await newDatabase()), log: [], clockOffset: 0 };
   const running = await startBackend({
@@ -26,6 +26,7 @@ export async function testBackend({ home = scratch(), database = undefined } = {
     log: (entry) => backend.log.push(entry),
     clock: () => new Date(Date.now() + backend.clockOffset),
     keepCredentials: (credentials) => writeFirstProfiles(config, credentials),
+    ...options,
   });
   let closing;
   const close = () => (closing ??= running.close());
@@ -35,6 +36,7 @@ export async function testBackend({ home = scratch(), database = undefined } = {
     url: running.url,
     tenancy: running.tenancies.customerId,
     admin: connect(config),
+    catchUp: running.catchUp,
     close,
   });
 }

@@ -39,6 +39,12 @@ export class DataOpctlOperatorControl extends BoundDataSource {
   get approversList(): string[] { return this.getListAttribute('approvers_list'); }
   /** How many different people must approve. From 1 to 2. */
   get numberOfApprovers(): number { return this.getNumberAttribute('number_of_approvers'); }
+  /** The longest access that a request can have, extensions included. From 1 to 2592000. */
+  get maxDurationSeconds(): number { return this.getNumberAttribute('max_duration_seconds'); }
+  /** Operators must have only these nationalities. Empty: any. */
+  get permittedNationalities(): string[] { return this.getListAttribute('permitted_nationalities'); }
+  /** Operators must work from one of these places. Empty: any. */
+  get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
   /** Addresses to notify. */

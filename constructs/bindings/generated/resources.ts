@@ -22,6 +22,12 @@ export interface OpctlOperatorControlConfig extends TerraformMetaArguments {
   readonly approversList?: readonly string[];
   /** How many different people must approve. From 1 to 2. Default: 1. */
   readonly numberOfApprovers?: number;
+  /** The longest access that a request can have, extensions included. From 1 to 2592000. */
+  readonly maxDurationSeconds?: number;
+  /** Operators must have only these nationalities. Empty: any. */
+  readonly permittedNationalities?: readonly string[];
+  /** Operators must work from one of these places. Empty: any. */
+  readonly permittedLocations?: readonly string[];
   /** A message for operators who ask for access. */
   readonly systemMessage?: string;
   /** Addresses to notify. */
@@ -47,6 +53,9 @@ export class OpctlOperatorControl extends BoundResource {
       approver_groups_list: config.approverGroupsList,
       approvers_list: config.approversList,
       number_of_approvers: config.numberOfApprovers,
+      max_duration_seconds: config.maxDurationSeconds,
+      permitted_nationalities: config.permittedNationalities,
+      permitted_locations: config.permittedLocations,
       system_message: config.systemMessage,
       email_id_list: config.emailIdList,
       notification_topic_id: config.notificationTopicId,
@@ -72,6 +81,12 @@ export class OpctlOperatorControl extends BoundResource {
   get approversList(): string[] { return this.getListAttribute('approvers_list'); }
   /** How many different people must approve. From 1 to 2. Default: 1. */
   get numberOfApprovers(): number { return this.getNumberAttribute('number_of_approvers'); }
+  /** The longest access that a request can have, extensions included. From 1 to 2592000. */
+  get maxDurationSeconds(): number { return this.getNumberAttribute('max_duration_seconds'); }
+  /** Operators must have only these nationalities. Empty: any. */
+  get permittedNationalities(): string[] { return this.getListAttribute('permitted_nationalities'); }
+  /** Operators must work from one of these places. Empty: any. */
+  get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
   /** Addresses to notify. */

@@ -16,7 +16,11 @@ export type ObjectTableName =
   | 'assignments'
   | 'log_groups'
   | 'logs'
-  | 'work_requests';
+  | 'work_requests'
+  | 'access_requests'
+  | 'request_entries'
+  | 'request_operators'
+  | 'request_signatures';
 
 export interface Schema extends Record<ObjectTableName, ObjectRow> {
   tenancy: { singleton: number; id: string; vendor_id: string; iam_revision: number };

@@ -2,16 +2,15 @@ import { randomUUID } from 'node:crypto';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { LARGEST_REQUEST_BODY } from '../../model/api';
 import { printable } from '../../model/text';
-import { dispatch, type Services } from './dispatch';
+import { dispatch } from './dispatch';
 import { ApiError, notAuthorizedOrNotFound } from './errors';
 import type { Route } from './route';
+import type { Services } from './services';
 
 export interface TlsIdentity {
   readonly cert: string;
   readonly key: string;
 }
-
-export type Log = (entry: Readonly<Record<string, unknown>>) => void;
 
 function asApiError(error: FastifyError | ApiError): ApiError {
   if (error instanceof ApiError) return error;
@@ -23,11 +22,20 @@ function asApiError(error: FastifyError | ApiError): ApiError {
   });
 }
 
-export function createApp(routes: readonly Route[], services: Services, log: Log, tls?: TlsIdentity): FastifyInstance {
+export function createApp(routes: readonly Route[], services: Services, tls?: TlsIdentity): FastifyInstance {
   function fail(cause: FastifyError | ApiError, request: FastifyRequest, reply: FastifyReply): void {
     const { status, body, extras } = asApiError(cause);
     const { id: requestId, method, url, ip } = request;
-    log({ time: services.clock().toISOString(), requestId, method, url, ip, status, ...body, reason: extras.reason });
+    services.log({
+      time: services.clock().toISOString(),
+      requestId,
+      method,
+      url,
+      ip,
+      status,
+      ...body,
+      reason: extras.reason,
+    });
     void reply
       .code(status)
       .headers({ ...extras.headers, 'opc-request-id': requestId })
@@ -56,9 +64,13 @@ export function createApp(routes: readonly Route[], services: Services, log: Log
     app.route({
       method: route.method,
       url: route.path,
-      handler: async ({ id, method, url, headers, params, query, body }, reply) => {
+      handler: async ({ id, ip, method, url, headers, params, query, body }, reply) => {
         const bytes = Buffer.isBuffer(body) ? body : Buffer.alloc(0);
-        const answer = await dispatch(route, { method, target: url, headers, params, query, body: bytes }, services);
+        const answer = await dispatch(
+          route,
+          { id, ip, method, target: url, headers, params, query, body: bytes },
+          services,
+        );
         return reply
           .code(answer.status)
           .headers({ ...answer.headers, 'opc-request-id': id })

@@ -1,26 +1,17 @@
-import { bodyDigest, type Signable } from '../../model/signing';
-import { loadCaller } from '../auth/callers';
-import type { Directory } from '../auth/directory';
+import { bodyDigest } from '../../model/signing';
+import { type Caller, loadCaller } from '../auth/callers';
 import { Gate } from '../auth/gate';
 import { verifySignature } from '../auth/signature';
-import type { Database } from '../database/schema';
-import { lockForWriting } from '../tenancy/tenancy';
 import { notAuthorizedOrNotFound } from './errors';
 import { parseBody, readParameters } from './input';
 import { oncePerToken } from './retry-tokens';
-import type { Call, Reply, Route } from './route';
+import type { Call, Incoming, Reply, Route } from './route';
+import { type Moment, momentOf, type Services, write } from './services';
 
-export interface Incoming extends Signable {
-  readonly params: unknown;
-  readonly query: unknown;
-  readonly body: Buffer;
-}
-
-export interface Services {
-  readonly database: Database;
-  readonly directory: Directory;
-  readonly clock: () => Date;
-}
+const AUDIENCES: Record<Caller['type'], string> = {
+  user: "the customer's users",
+  operator: "the vendor's operators",
+};
 
 async function runAuthorized(route: Route, call: Call): Promise<Reply> {
   const reply = await route.handle(call);
@@ -29,41 +20,36 @@ async function runAuthorized(route: Route, call: Call): Promise<Reply> {
   return reply;
 }
 
-async function run(
-  route: Route,
-  request: Incoming,
-  keyId: string,
-  { database, directory, clock }: Services,
-): Promise<Reply> {
-  const now = clock();
+async function run(route: Route, incoming: Incoming, keyId: string, moment: Moment): Promise<Reply> {
+  const { database, authorizer, now } = moment;
+  const { audience = 'user' } = route;
   const caller = await loadCaller(database, keyId);
-  if (caller.type !== 'user') {
-    throw notAuthorizedOrNotFound("this is for the customer's users.", { reason: `${caller.id} is an operator` });
+  if (caller.type !== audience) {
+    throw notAuthorizedOrNotFound(`this is for ${AUDIENCES[audience]}.`, {
+      reason: `${caller.id} is one of ${AUDIENCES[caller.type]}`,
+    });
   }
-  const authorizer = await directory.authorizer(database);
   const call: Call = {
-    database,
-    now,
+    ...moment,
     caller,
+    keyId,
+    incoming,
     gate: new Gate(authorizer, caller, route.operation, now),
     tenancyId: authorizer.tree.root.id,
     tree: authorizer.tree,
-    params: readParameters(request.params),
-    query: readParameters(request.query),
-    body: parseBody(request.body),
-    ifMatch: request.headers['if-match']?.toString(),
+    params: readParameters(incoming.params),
+    query: readParameters(incoming.query),
+    body: parseBody(incoming.body),
+    ifMatch: incoming.headers['if-match']?.toString(),
   };
-  const token = route.method === 'POST' && request.headers['opc-retry-token']?.toString();
+  const token = route.method === 'POST' && incoming.headers['opc-retry-token']?.toString();
   if (!token) return runAuthorized(route, call);
-  return oncePerToken(call, token, `${request.target} ${bodyDigest(request.body)}`, () => runAuthorized(route, call));
+  return oncePerToken(call, token, `${incoming.target} ${bodyDigest(incoming.body)}`, () => runAuthorized(route, call));
 }
 
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
-export async function dispatch(route: Route, request: Incoming, services: Services): Promise<Reply> {
-  const keyId = await verifySignature(services.database, request, services.clock());
-  if (route.method === 'GET') return run(route, request, keyId, services);
-  return services.database.transaction().execute(async (database) => {
-    await lockForWriting(database);
-    return run(route, request, keyId, { ...services, database });
-  });
+export async function dispatch(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
+  const keyId = await verifySignature(services.database, incoming, services.clock());
+  if (route.method === 'GET') return run(route, incoming, keyId, await momentOf(services));
+  return write(services, (moment) => run(route, incoming, keyId, moment));
 }

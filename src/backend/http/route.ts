@@ -1,13 +1,25 @@
 import type { CompartmentTree } from '../../model/compartment-tree';
+import type { Signable } from '../../model/signing';
 import type { Caller } from '../auth/callers';
 import type { Gate } from '../auth/gate';
-import type { Database } from '../database/schema';
+import type { Moment } from './services';
 
-/** An authenticated request. For anything but a GET, `database` is a transaction that no other write overlaps. */
-export interface Call {
-  readonly database: Database;
-  readonly now: Date;
+/** An HTTP request as it arrived. */
+export interface Incoming extends Signable {
+  /** Its `opc-request-id`. */
+  readonly id: string;
+  readonly ip: string;
+  readonly params: unknown;
+  readonly query: unknown;
+  readonly body: Buffer;
+}
+
+/** An authenticated request. Anything but a GET runs as a write. */
+export interface Call extends Moment {
   readonly caller: Caller;
+  /** The API key that signed it. */
+  readonly keyId: string;
+  readonly incoming: Incoming;
   readonly gate: Gate;
   readonly tenancyId: string;
   readonly tree: CompartmentTree;
@@ -30,5 +42,7 @@ export interface Route {
   readonly path: string;
   /** Oracle's name for it, which policies can test as `request.operation`. */
   readonly operation: string;
+  /** The one type of caller that it serves. Default: `user`. */
+  readonly audience?: Caller['type'];
   handle(call: Call): Promise<Reply>;
 }

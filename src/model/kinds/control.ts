@@ -1,5 +1,6 @@
 import { actionProblem } from '../actions';
 import { ACCESS_SERVICE } from '../api';
+import { LONGEST_ACCESS_SECONDS } from '../duration';
 import type { Problem } from '../errors';
 import type { Fields } from '../fields';
 import { FORMATS } from '../formats';
@@ -16,6 +17,8 @@ import {
   TIME_CREATED,
 } from './kind';
 import { RESOURCE_TYPE } from './resource';
+
+const ATTRIBUTES = { type: 'strings', mode: 'optional', format: 'attribute', detail: true } as const;
 
 const FIELDS = {
   operatorControlName: {
@@ -56,6 +59,16 @@ const FIELDS = {
     maximum: 2,
     description: 'How many different people must approve.',
   },
+  maxDurationSeconds: {
+    type: 'integer',
+    mode: 'optional',
+    minimum: 1,
+    maximum: LONGEST_ACCESS_SECONDS,
+    detail: true,
+    description: 'The longest access that a request can have, extensions included.',
+  },
+  permittedNationalities: { ...ATTRIBUTES, description: 'Operators must have only these nationalities. Empty: any.' },
+  permittedLocations: { ...ATTRIBUTES, description: 'Operators must work from one of these places. Empty: any.' },
   systemMessage: { ...DESCRIPTION, detail: true, description: 'A message for operators who ask for access.' },
   emailIdList: {
     type: 'strings',

@@ -1,7 +1,9 @@
 import type { Migration } from 'kysely';
 import { accessPolicy } from './001-access-policy';
+import { accessRequests } from './002-access-requests';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
   '001-access-policy': accessPolicy,
+  '002-access-requests': accessRequests,
 };

@@ -1,0 +1,37 @@
+import type { Authorizer } from '../../policy/authorizer';
+import type { Directory } from '../auth/directory';
+import type { Database } from '../database/schema';
+import { lockForWriting } from '../tenancy/tenancy';
+
+export type Log = (entry: Readonly<Record<string, unknown>>) => void;
+
+/** What routes and background workers share. */
+export interface Services {
+  readonly database: Database;
+  readonly directory: Directory;
+  readonly clock: () => Date;
+  readonly log: Log;
+  /** Tells the workers that a write has been committed. */
+  readonly announceWrite: () => void;
+}
+
+/** The tenancy at one instant. Within a write, `database` is a transaction that no other write overlaps. */
+export interface Moment {
+  readonly database: Database;
+  readonly now: Date;
+  readonly authorizer: Authorizer;
+}
+
+export async function momentOf({ database, directory, clock }: Services): Promise<Moment> {
+  return { database, authorizer: await directory.authorizer(database), now: clock() };
+}
+
+/** Runs `work` in the write transaction, and resolves only after its commit. */
+export async function write<T>(services: Services, work: (moment: Moment) => Promise<T>): Promise<T> {
+  const result = await services.database.transaction().execute(async (database) => {
+    await lockForWriting(database);
+    return work(await momentOf({ ...services, database }));
+  });
+  services.announceWrite();
+  return result;
+}
