@@ -2,11 +2,11 @@ import type { Principal, PrincipalGroup } from '../../policy/request';
 import type { Database } from '../database/schema';
 import { apiKeys, groups, memberships, users } from '../identity/tables';
 import { operators } from '../operators/tables';
-import { badCredentials } from './signature';
 
 export interface Caller extends Principal {
   readonly type: 'user' | 'operator';
   readonly name: string;
+  readonly isVendorAdministrator?: boolean;
 }
 
 export async function groupsOf(database: Database, userId: string): Promise<PrincipalGroup[]> {
@@ -16,13 +16,14 @@ export async function groupsOf(database: Database, userId: string): Promise<Prin
 }
 
 /** Read afresh for each request, so that a removed key or membership stops working at once. */
-export async function loadCaller(database: Database, keyId: string): Promise<Caller> {
+export async function findCaller(database: Database, keyId: string): Promise<Caller | undefined> {
   const key = await apiKeys.getLive(database, keyId);
   const user = key && (await users.get(database, key.userId));
   if (user?.lifecycleState === 'ACTIVE') {
     return { type: 'user', id: user.id, name: user.name, groups: await groupsOf(database, user.id) };
   }
   const operator = key && (await operators.getLive(database, key.userId));
-  if (operator) return { type: 'operator', id: operator.id, name: operator.name, groups: [] };
-  throw badCredentials(`the owner of ${keyId} is not active`);
+  if (!operator) return undefined;
+  const { id, name, isAdministrator } = operator;
+  return { type: 'operator', id, name, groups: [], isVendorAdministrator: isAdministrator };
 }

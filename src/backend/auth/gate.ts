@@ -44,13 +44,17 @@ export class Gate {
     this.granted = true;
   }
 
+  /** For what IAM does not decide. `wording` says what the operation takes. */
+  admit(isAdmitted: boolean, wording: string): void {
+    if (!isAdmitted) throw this.refusal({ permissions: [], wording }, `it takes ${wording}`);
+    this.granted = true;
+  }
+
   /** The refusal for an object that is not there. Only those who could have seen it at `lastPlace` learn that. */
   missing(need: Need, lastPlace: Target = { compartmentId: this.authorizer.tree.root.id }): ApiError {
-    return this.refusal(
-      need,
-      'no such object',
-      !need.path && need.permissions.every((each) => this.allows(each, lastPlace)),
-    );
+    const { path, permissions } = need;
+    const couldSee = permissions.length > 0 && permissions.every((each) => this.allows(each, lastPlace));
+    return this.refusal(need, 'no such object', !path && couldSee);
   }
 
   private refusal({ permissions, wording, path }: Need, reason: string, isAbsent = false): ApiError {
@@ -58,7 +62,7 @@ export class Gate {
     return notAuthorizedOrNotFound(`${this.operation} takes ${what}.`, {
       path,
       isAbsent,
-      reason: `${this.caller.name}: ${reason}`,
+      reason: `${this.caller.type === 'operator' ? 'an operator' : this.caller.name}: ${reason}`,
     });
   }
 

@@ -54,8 +54,19 @@ function parseAuthorization(header: string): Signature {
   return { keyId, headers: headers.toLowerCase().trim().split(/ +/), value: Buffer.from(signature, 'base64') };
 }
 
-function checkCoverage(request: SignedRequest, signed: readonly string[], now: Date): void {
-  const dateHeader = signed.includes('x-date') ? 'x-date' : 'date';
+function dateHeaderOf(signed: readonly string[]): string {
+  return signed.includes('x-date') ? 'x-date' : 'date';
+}
+
+/** A request's signature, the text that it covers and the time that it claims. */
+export function readSignature(request: Signable): Signature & { readonly text: string; readonly time: number } {
+  const signature = parseAuthorization(request.headers.authorization?.toString() ?? '');
+  const time = Date.parse(String(request.headers[dateHeaderOf(signature.headers)]));
+  return { ...signature, text: signingString(request, signature.headers), time };
+}
+
+function checkCoverage(request: SignedRequest, signed: readonly string[], time: number, now: Date): void {
+  const dateHeader = dateHeaderOf(signed);
   const hasBody = carriesBody(request.method) || request.body.length > 0;
   const unsigned = [REQUEST_TARGET, 'host', dateHeader, ...(hasBody ? BODY_HEADERS : [])].find(
     (name) => !signed.includes(name),
@@ -64,7 +75,7 @@ function checkCoverage(request: SignedRequest, signed: readonly string[], now: D
   const missing = signed.find((name) => name !== REQUEST_TARGET && !Object.hasOwn(request.headers, name));
   if (missing) throw notAuthenticated(`The signed header ${quote(missing)} is missing.`);
 
-  const skew = Math.abs(Date.parse(String(request.headers[dateHeader])) - now.getTime());
+  const skew = Math.abs(time - now.getTime());
   if (!(skew <= LARGEST_CLOCK_SKEW_MILLISECONDS)) {
     throw notAuthenticated(
       `The ${dateHeader} header is not within five minutes of ${now.toUTCString()}; check the clock.`,
@@ -82,12 +93,12 @@ export function badCredentials(reason: string): ApiError {
 
 /** Returns the id of the key that signed a request. */
 export async function verifySignature(database: Database, request: SignedRequest, now: Date): Promise<string> {
-  const { keyId, headers, value } = parseAuthorization(request.headers.authorization?.toString() ?? '');
-  checkCoverage(request, headers, now);
+  const { keyId, headers, value, text, time } = readSignature(request);
+  checkCoverage(request, headers, time, now);
   const key = await apiKeys.getLive(database, keyId);
   if (!key) throw badCredentials(`no key ${quote(keyId)}`);
   // Node reads header bytes as Latin-1, so this gives back the bytes that were sent.
-  const signed = Buffer.from(signingString(request, headers), 'latin1');
+  const signed = Buffer.from(text, 'latin1');
   if (!verify('sha256', signed, parsedKey(key.keyValue), value)) throw badCredentials(`wrong signature for ${keyId}`);
   return keyId;
 }

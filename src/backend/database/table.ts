@@ -27,6 +27,11 @@ export interface Slice {
   /** The sort key and id of the last record already seen. */
   readonly after?: readonly [string, string];
   readonly limit: number;
+  /** Bounds on `createdAt`, both included. */
+  readonly createdFrom?: string;
+  readonly createdTo?: string;
+  /** Adds a condition that `where` cannot express. */
+  readonly narrow?: (query: Query) => Query;
 }
 
 type Query = SelectQueryBuilder<Schema, ObjectTableName, { document: string }>;
@@ -59,10 +64,14 @@ export class Table<T extends Stored> {
     return record;
   }
 
-  slice(database: Database, { where, includesRemoved, sortBy, isDescending, after, limit }: Slice): Promise<T[]> {
+  slice(database: Database, slice: Slice): Promise<T[]> {
+    const { where, includesRemoved, sortBy, isDescending, after, limit, createdFrom, createdTo, narrow } = slice;
     const column = sortBy === 'time' ? 'created_at' : 'name';
     const direction = isDescending ? 'desc' : 'asc';
     let query = this.select(database, where, includesRemoved);
+    if (narrow) query = narrow(query);
+    if (createdFrom) query = query.where('created_at', '>=', createdFrom);
+    if (createdTo) query = query.where('created_at', '<=', createdTo);
     if (after) {
       query = query.where((row) => row(row.refTuple(column, 'id'), isDescending ? '<' : '>', row.tuple(...after)));
     }

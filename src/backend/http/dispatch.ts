@@ -1,7 +1,8 @@
 import { bodyDigest } from '../../model/signing';
-import { type Caller, loadCaller } from '../auth/callers';
+import { type Caller, findCaller } from '../auth/callers';
 import { Gate } from '../auth/gate';
-import { verifySignature } from '../auth/signature';
+import { badCredentials, verifySignature } from '../auth/signature';
+import { markTermsChanged } from '../requests/terms-revision';
 import { notAuthorizedOrNotFound } from './errors';
 import { parseBody, readParameters } from './input';
 import { oncePerToken } from './retry-tokens';
@@ -23,12 +24,12 @@ async function runAuthorized(route: Route, call: Call): Promise<Reply> {
 async function run(route: Route, incoming: Incoming, keyId: string, moment: Moment): Promise<Reply> {
   const { database, authorizer, now } = moment;
   const { audience = 'user' } = route;
-  const caller = await loadCaller(database, keyId);
-  if (caller.type !== audience) {
+  const caller = await findCaller(database, keyId);
+  if (!caller) throw badCredentials(`the owner of ${keyId} is not active`);
+  if (audience !== 'anyone' && caller.type !== audience)
     throw notAuthorizedOrNotFound(`this is for ${AUDIENCES[audience]}.`, {
-      reason: `${caller.id} is one of ${AUDIENCES[caller.type]}`,
+      reason: `the caller is one of ${AUDIENCES[caller.type]}`,
     });
-  }
   const call: Call = {
     ...moment,
     caller,
@@ -51,5 +52,10 @@ async function run(route: Route, incoming: Incoming, keyId: string, moment: Mome
 export async function dispatch(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
   const keyId = await verifySignature(services.database, incoming, services.clock());
   if (route.method === 'GET') return run(route, incoming, keyId, await momentOf(services));
-  return write(services, (moment) => run(route, incoming, keyId, moment));
+  const reply = await write(services, async (moment) => {
+    if (!route.keepsTerms) await markTermsChanged(moment.database);
+    return run(route, incoming, keyId, moment);
+  });
+  if (reply.refusal) throw reply.refusal;
+  return reply;
 }

@@ -34,6 +34,7 @@ export async function oncePerToken(
   }
 
   const reply = await run();
+  if (reply.refusal) return reply;
   await database
     .insertInto('retry_tokens')
     .values({

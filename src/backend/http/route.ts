@@ -2,6 +2,7 @@ import type { CompartmentTree } from '../../model/compartment-tree';
 import type { Signable } from '../../model/signing';
 import type { Caller } from '../auth/callers';
 import type { Gate } from '../auth/gate';
+import type { ApiError } from './errors';
 import type { Moment } from './services';
 
 /** An HTTP request as it arrived. */
@@ -35,6 +36,8 @@ export interface Reply {
   readonly body?: unknown;
   /** The object that a retry of this request is about. */
   readonly objectId?: string;
+  /** The answer, where what the write has recorded must be committed all the same. */
+  readonly refusal?: ApiError;
 }
 
 export interface Route {
@@ -43,6 +46,8 @@ export interface Route {
   /** Oracle's name for it, which policies can test as `request.operation`. */
   readonly operation: string;
   /** The one type of caller that it serves. Default: `user`. */
-  readonly audience?: Caller['type'];
+  readonly audience?: Caller['type'] | 'anyone';
+  /** Set on a write that cannot bear on other open requests, so that they need not be checked again. */
+  readonly keepsTerms?: true;
   handle(call: Call): Promise<Reply>;
 }

@@ -7,6 +7,7 @@ import { endpoint } from '../collections/operations';
 import { listRoute, objectReply } from '../collections/read-routes';
 import { targetOf } from '../collections/records';
 import { createObject, removeObject } from '../collections/write-routes';
+import type { Database } from '../database/schema';
 import { DELETED } from '../database/table';
 import { conflict, limitExceeded } from '../http/errors';
 import type { Call, Reply, Route } from '../http/route';
@@ -25,6 +26,13 @@ export function identifyKey(
   const fingerprint = fingerprintOf(keyValue);
   const id = `${tenancyId}/${userId}/${fingerprint}`;
   return { id, keyId: id, fingerprint };
+}
+
+export async function checkRoomForKey(database: Database, record: ApiKey): Promise<void> {
+  const keys = await apiKeys.find(database, { userId: record.userId });
+  if (keys.some(({ id }) => id === record.id))
+    throw conflict(`The user already has the key ${record.fingerprint}.`, ['keyValue']);
+  if (keys.length >= MOST_KEYS) throw limitExceeded(`A user can have ${MOST_KEYS} API keys; delete one first.`);
 }
 
 const collection: Collection<typeof API_KEY, ApiKey> = {
@@ -48,10 +56,7 @@ const collection: Collection<typeof API_KEY, ApiKey> = {
   },
 
   async check({ database }, record) {
-    const keys = await apiKeys.find(database, { userId: record.userId });
-    if (keys.some(({ id }) => id === record.id))
-      throw conflict(`The user already has the key ${record.fingerprint}.`, ['keyValue']);
-    if (keys.length >= MOST_KEYS) throw limitExceeded(`A user can have ${MOST_KEYS} API keys; delete one first.`);
+    await checkRoomForKey(database, record);
     return record;
   },
 

@@ -1,10 +1,13 @@
-import { type Stored, Table } from '../database/table';
+import type { OPERATOR } from '../../model/kinds/operator';
+import { isOcid } from '../../model/ocid';
+import type { RecordFor } from '../collections/collection';
+import type { Database } from '../database/schema';
+import { Table } from '../database/table';
 
-/** Someone on the vendor's side. Operators are not users: no policy can grant them anything. */
-export interface Operator extends Stored {
-  readonly name: string;
-  /** Whether the operator may add others. */
-  readonly isAdministrator: boolean;
-}
+export type Operator = RecordFor<typeof OPERATOR>;
 
 export const operators = new Table<Operator>('operators', 'name');
+
+export function findOperator(database: Database, nameOrId: string): Promise<Operator | undefined> {
+  return isOcid(nameOrId) ? operators.getLive(database, nameOrId) : operators.findOne(database, { name: nameOrId });
+}

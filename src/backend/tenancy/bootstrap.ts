@@ -74,6 +74,7 @@ async function populate(database: Database, { customerId, vendorId }: Tenancies,
     compartmentId: vendorId,
     id: operatorId,
     name: 'vendor-admin',
+    nationalities: [],
     isAdministrator: true,
   });
   return { administrator: await issueKey(customerId, userId), operator: await issueKey(vendorId, operatorId) };

@@ -1,0 +1,132 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { actionProblem, findAction } from '../../model/actions';
+import { COMMENT, SECONDS, SEVERITIES } from '../../model/kinds/access-request';
+import { isOcid, newOcid } from '../../model/ocid';
+import { type FixedAction, fixAction, type RequestContent, requestOcid } from '../../model/requests/content';
+import { raise } from '../../model/requests/lifecycle';
+import { formatTime } from '../../model/requests/request';
+import { stateOf } from '../../model/requests/states';
+import { quote } from '../../model/text';
+import { invalid } from '../http/errors';
+import { bodyOf } from '../http/input';
+import type { Call, Reply } from '../http/route';
+import { type Resource, resources } from '../resources/tables';
+import { attempt, futureStart, requestReply, requireText } from './commands';
+import { readSshKey, SSH_KEY } from './ssh-key';
+import { store } from './store';
+import { accessRequests, participants } from './tables';
+import { loadWorld } from './world';
+
+const GRACE_MILLISECONDS = 5 * 60_000;
+
+const FIELDS = {
+  resource: {
+    type: 'string',
+    mode: 'required',
+    maxLength: 1000,
+    description: 'An OCID, a name, or `COMPARTMENT:NAME`.',
+  },
+  actions: { type: 'strings', mode: 'required', format: 'action', minItems: 1, maxItems: 50, description: 'What for.' },
+  reason: { ...COMMENT, mode: 'required' },
+  severity: { type: 'string', mode: 'optional', values: SEVERITIES, description: 'Default: `S4`.' },
+  durationSeconds: SECONDS,
+  sshPublicKey: SSH_KEY,
+  timeRequestedForFutureAccess: { type: 'string', mode: 'optional', format: 'time', description: 'Default: now.' },
+  containerDatabases: { type: 'strings', mode: 'optional', format: 'name', description: 'Default: none.' },
+} as const;
+
+async function findResource({ database, tree }: Call, reference: string): Promise<Resource> {
+  const byId = isOcid(reference) && (await resources.getLive(database, reference));
+  if (byId) return byId;
+  const qualified = ({ compartmentId, name }: Resource): string => `${tree.get(compartmentId)?.name}:${name}`;
+  const named = await resources.find(database, { name: reference });
+  const namesakes =
+    named.length > 0 ? [] : await resources.find(database, { name: reference.slice(reference.indexOf(':') + 1) });
+  const found = [...named, ...namesakes.filter((each) => qualified(each).toLowerCase() === reference.toLowerCase())];
+  if (found[0] && found.length === 1) return found[0];
+  const choices = found.slice(0, 10).map((each) => `${quote(qualified(each))} (${each.id})`);
+  throw invalid(
+    ['resource'],
+    found[0] ? `several have that name; say which: ${choices.join(', ')}` : `there is no resource ${quote(reference)}`,
+  );
+}
+
+function fixActions(references: readonly string[], { resourceType }: Resource): FixedAction[] {
+  return [...new Set(references)].map((reference) => {
+    const [action, problem = ''] = [findAction(reference), actionProblem(reference, resourceType)];
+    if (!action || problem) throw invalid(['actions', references.indexOf(reference)], problem);
+    return fixAction(action);
+  });
+}
+
+function findDatabases(names: readonly string[], resource: Resource): string[] {
+  const found = names.map((name, index) => {
+    const known = resource.containerDatabases.find((each) => each.toLowerCase() === name.toLowerCase());
+    if (known) return known;
+    throw invalid(['containerDatabases', index], `${quote(resource.name)} has no container database ${quote(name)}`);
+  });
+  return [...new Set(found)];
+}
+
+async function newRequestName({ database, now }: Call): Promise<string> {
+  for (;;) {
+    const name = `REQ${now.toISOString().slice(0, 10).replaceAll('-', '')}-${randomBytes(3).toString('hex').toUpperCase()}`;
+    if (!(await accessRequests.findOne(database, { requestId: name }))) return name;
+  }
+}
+
+/** Gives an operator an alias in a request, or keeps the one that they have there. */
+export async function enlist(
+  call: Call,
+  accessRequestId: string,
+  operatorId: string,
+  sshPublicKey: string,
+): Promise<string> {
+  const earlier = await participants.findOne(call.database, { accessRequestId, operatorId });
+  const fresh = {
+    id: newOcid('opctloperator'),
+    createdAt: call.now.toISOString(),
+    lifecycleState: 'ACTIVE',
+    revision: 0,
+  };
+  return (await participants.save(call.database, { ...(earlier ?? fresh), accessRequestId, operatorId, sshPublicKey }))
+    .id;
+}
+
+export async function raiseRequest(call: Call): Promise<Reply> {
+  call.gate.admit(call.caller.type === 'operator', 'an operator');
+  const input = bodyOf(call, FIELDS);
+  const { durationSeconds, severity = 'S4', timeRequestedForFutureAccess: asked } = input;
+  if (asked && Date.parse(asked) < call.now.getTime() - GRACE_MILLISECONDS)
+    throw invalid(['timeRequestedForFutureAccess'], `is in the past; it is ${call.now.toISOString()} now`);
+  const start = futureStart(call, 'timeRequestedForFutureAccess', asked);
+  const reason = requireText('reason', input.reason);
+  const sshKey = readSshKey(input.sshPublicKey);
+  const resource = await findResource(call, input.resource);
+  const actions = fixActions(input.actions, resource);
+  const containerDatabases = findDatabases(input.containerDatabases, resource);
+
+  const nonce = randomBytes(16).toString('hex');
+  const content = JSON.stringify({
+    format: 1,
+    ...{ resourceId: resource.id, containerDatabases, actions, durationSeconds },
+    start: start === undefined ? null : formatTime(start),
+    ...{ reason, severity },
+    operatorKeyDigest: createHash('sha256').update(`${nonce} ${sshKey}`).digest('hex'),
+    nonce,
+  } satisfies RequestContent);
+  const id = requestOcid(content);
+
+  const operator = await enlist(call, id, call.caller.id, sshKey);
+  const world = await loadWorld(call, { id, resourceId: resource.id });
+  const application = { operator, actions: actions.map(({ name }) => name), seconds: durationSeconds, reason, start };
+  const outcome = attempt('raise', () => raise(application, world));
+  const { compartmentId, name: resourceName, resourceType } = resource;
+  const request = {
+    ...{ id, requestId: await newRequestName(call), content, severity, containerDatabases },
+    ...{ compartmentId, resourceId: resource.id, resourceName, resourceType },
+    ...{ life: outcome.life, lifecycleState: stateOf(outcome.life), lengths: { history: 0, interactions: 0 } },
+    ...{ createdAt: call.now.toISOString(), modifiedAt: call.now.toISOString(), revision: 0 },
+  };
+  return requestReply(await store(call, request, world, outcome));
+}

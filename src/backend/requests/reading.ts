@@ -1,0 +1,87 @@
+import { ACCESS_SERVICE } from '../../model/api';
+import { ACCESS_REQUEST } from '../../model/kinds/access-request';
+import { isOcid } from '../../model/ocid';
+import { parseInstant, typedTimeProblem } from '../../model/time';
+import { readFilters } from '../collections/read-routes';
+import { present } from '../collections/records';
+import type { Slice } from '../database/table';
+import { invalid } from '../http/errors';
+import { pageOfTable, pageReply, readPaging } from '../http/paging';
+import type { Call, Reply, Route } from '../http/route';
+import { requestReply } from './commands';
+import { presentRequest } from './present';
+import { threadKey, upToDate } from './store';
+import { accessRequests, entries, type StoredRequest, type Thread } from './tables';
+
+/** Reading takes the short name too. A decision does not: its signature must cover the OCID. */
+export function findRequest({ database, params, incoming }: Call): Promise<StoredRequest | undefined> {
+  const { id = '' } = params;
+  return isOcid(id) || incoming.method !== 'GET'
+    ? accessRequests.get(database, id)
+    : accessRequests.findOne(database, { requestId: id });
+}
+
+function timeParameter({ query }: Call, name: string): number | undefined {
+  const text = query[name];
+  const problem = text !== undefined && typedTimeProblem(text);
+  if (problem) throw invalid([name], problem);
+  return parseInstant(text ?? '');
+}
+
+function creationBounds(call: Call): Pick<Slice, 'createdFrom' | 'createdTo'> {
+  const { numDays } = call.query;
+  if (numDays !== undefined && !/^\d{1,4}$/.test(numDays)) throw invalid(['numDays'], 'must be from 0 to 9999');
+  const recent = numDays === undefined ? 0 : call.now.getTime() - Number(numDays) * 86_400_000;
+  const [from = 0, to] = [timeParameter(call, 'timeStart'), timeParameter(call, 'timeEnd')];
+  return {
+    createdFrom: new Date(Math.max(from, recent)).toISOString(),
+    createdTo: to === undefined ? undefined : new Date(to).toISOString(),
+  };
+}
+
+export async function listRequests(call: Call, scope: Pick<Slice, 'narrow'>): Promise<Reply> {
+  const { resourceId } = call.query;
+  const where = { ...readFilters(call, ACCESS_REQUEST), ...(resourceId && { resourceId }) };
+  const slice = {
+    ...readPaging(call, ACCESS_SERVICE),
+    ...creationBounds(call),
+    ...scope,
+    where,
+    includesRemoved: true,
+  };
+  const { items, next } = await pageOfTable(call, accessRequests, slice);
+  const summaries = items.map((request) => present(ACCESS_REQUEST, presentRequest(request), 'summary'));
+  return pageReply(ACCESS_SERVICE, { items: summaries, next });
+}
+
+async function listThread(call: Call, { id }: StoredRequest, thread: Thread): Promise<Reply> {
+  const oldestFirst = { ...call, query: { ...call.query, sortBy: 'name' } };
+  const paging = readPaging(oldestFirst, { sortKeys: { time: 'time', name: 'name' } });
+  const where = { thread: threadKey(id, thread) };
+  const { items, next } = await pageOfTable(call, entries, { ...paging, where, includesRemoved: true });
+  return pageReply(ACCESS_SERVICE, { items: items.map(({ shown }) => shown), next });
+}
+
+/** A request, its history and its conversation, for those whom `load` lets in. */
+export function readingRoutes(
+  base: string,
+  audience: Route['audience'],
+  load: (call: Call) => Promise<StoredRequest>,
+): Route[] {
+  const common = { method: 'GET', audience } as const;
+  const threads = { history: 'ListAccessRequestHistories', interactions: 'ListInteractions' } as const;
+  return [
+    {
+      ...common,
+      path: `${base}/:id`,
+      operation: 'GetAccessRequest',
+      handle: async (call) => requestReply(await upToDate(call, await load(call))),
+    },
+    ...(['history', 'interactions'] as const).map((thread): Route => ({
+      ...common,
+      path: `${base}/:id/${thread}`,
+      operation: threads[thread],
+      handle: async (call) => listThread(call, await load(call), thread),
+    })),
+  ];
+}

@@ -1,0 +1,105 @@
+import type { Vote } from '../../model/requests/request';
+import {
+  builtInTerms,
+  namesApprover,
+  type OperatorAttributes,
+  type Terms,
+  type World,
+} from '../../model/requests/terms';
+import { maintenanceIamTypes, SERVICE_PRINCIPAL_TYPE } from '../../model/resource-types';
+import { permissionsOf } from '../../policy/permissions';
+import type { Principal } from '../../policy/request';
+import { scheduleOf } from '../assignments/tables';
+import { findCaller } from '../auth/callers';
+import { findDefaultControl } from '../controls/in-force';
+import { controls } from '../controls/tables';
+import type { Database } from '../database/schema';
+import type { Moment } from '../http/services';
+import { operators } from '../operators/tables';
+import { type Resource, resources } from '../resources/tables';
+import { participants, type StoredRequest } from './tables';
+
+export const DECIDING = 'OPERATOR_CONTROL_ACCESSREQUEST_UPDATE';
+
+export interface Surroundings extends World {
+  readonly resource: Resource;
+}
+
+async function assignmentsOf(database: Database, resourceId: string): Promise<World['assignments']> {
+  const schedule = await scheduleOf(database, resourceId);
+  return Promise.all(
+    schedule.map(async ({ window, assignment }) => {
+      const terms = await controls.get(database, assignment.operatorControlId);
+      if (!terms) throw new Error(`the control of ${assignment.id} is missing`);
+      return { window, terms, approvesInMaintenance: assignment.isAutoApproveDuringMaintenance };
+    }),
+  );
+}
+
+async function operatorsOf(database: Database, accessRequestId: string): Promise<Map<string, OperatorAttributes>> {
+  const found = new Map<string, OperatorAttributes>();
+  for (const { id, operatorId } of await participants.find(database, { accessRequestId })) {
+    const operator = await operators.getLive(database, operatorId);
+    if (operator) found.set(id, operator);
+  }
+  return found;
+}
+
+/** An approval falls with the key that signed it, so deleting a stolen key withdraws what is still undecided. */
+async function votersOf(database: Database, keyIds: readonly string[]): Promise<Map<string, Principal>> {
+  const found = new Map<string, Principal>();
+  for (const keyId of new Set(keyIds)) {
+    const caller = await findCaller(database, keyId);
+    if (caller?.type === 'user') found.set(keyId, caller);
+  }
+  return found;
+}
+
+function inspectionProblem({ authorizer }: Moment, resource: Resource, time: number): string | undefined {
+  const principal = { type: SERVICE_PRINCIPAL_TYPE, id: SERVICE_PRINCIPAL_TYPE, groups: [] };
+  const question = { principal, operation: 'AutoApproveAccessRequest', target: resource, time: new Date(time) };
+  const hidden = maintenanceIamTypes(resource.resourceType).filter((type) =>
+    permissionsOf(type, ['inspect']).some((permission) => !authorizer.decide({ ...question, permission }).isAllowed),
+  );
+  if (hidden.length === 0) return undefined;
+  return `IAM does not let the principal ${SERVICE_PRINCIPAL_TYPE} inspect ${hidden.join(' and ')} in its compartment`;
+}
+
+/** Reads all that bears on a request. `keyId` is that of a vote which is about to be cast. */
+export async function loadWorld(
+  moment: Moment,
+  { id, resourceId, life }: Pick<StoredRequest, 'id' | 'resourceId'> & Partial<Pick<StoredRequest, 'life'>>,
+  keyId?: string,
+): Promise<Surroundings> {
+  const { database, authorizer, now } = moment;
+  const resource = await resources.get(database, resourceId);
+  if (!resource) throw new Error(`the resource of ${id} is missing`);
+  const known = await operatorsOf(database, id);
+  const earlier = life?.petitions.at(-1)?.approvals.map((vote) => vote.keyId) ?? [];
+  const voters = await votersOf(database, keyId ? [...earlier, keyId] : earlier);
+
+  function counts({ keyId: signer, at }: Vote, terms: Terms): boolean {
+    const principal = voters.get(signer);
+    if (!principal || !resource) return false;
+    const target = { compartmentId: resource.compartmentId };
+    const groupIds = principal.groups.map((group) => group.id);
+    // Today's policies, at the time of the vote: a grant for office hours must not withdraw it in the evening.
+    const question = { principal, target, operation: 'ApproveAccessRequest', time: new Date(at) };
+    return (
+      namesApprover(terms, principal.id, groupIds) && authorizer.decide({ ...question, permission: DECIDING }).isAllowed
+    );
+  }
+
+  return {
+    resource,
+    now: now.getTime(),
+    assignments: await assignmentsOf(database, resourceId),
+    fallback: (await findDefaultControl(database, resource.resourceType)) ?? builtInTerms(resource.resourceType),
+    maintenanceWindows: resource.maintenanceWindows,
+    isResourceRemoved: resource.lifecycleState !== 'ACTIVE',
+    holders: [],
+    inspectionProblem: (time) => inspectionProblem(moment, resource, time),
+    operator: (alias) => known.get(alias),
+    counts,
+  };
+}
