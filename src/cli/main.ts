@@ -3,6 +3,8 @@ import { VERSION } from '../model/release';
 import { ACCESS_STACK, DEFAULT_LISTEN } from '../model/settings';
 import type { ServeOptions } from './commands/serve';
 import type { DeploymentOptions } from './deployment';
+import { addOperatorCommands } from './usage/operator';
+import { addRequestCommands } from './usage/request';
 import { action, addCommonOptions, reportFailure } from './output';
 
 // Each command's code is loaded when it runs: CDKTF and the backend take longer to load than most commands take.
@@ -73,5 +75,8 @@ program
   .command('key <name>')
   .description('make an API key for a user, and add a profile of that name')
   .action(action(async (options, name) => (await import('./commands/user')).key(options, name)));
+
+addRequestCommands(program);
+addOperatorCommands(program);
 
 program.parseAsync().catch(reportFailure);

@@ -29,8 +29,32 @@ export function action<Options>(
   };
 }
 
-export function print({ format }: Pick<CommonOptions, 'format'>, value: unknown, ...lines: string[]): void {
-  console.log(format === 'json' ? JSON.stringify(value, null, 2) : lines.map(printable).join('\n'));
+/** JSON escapes only the first 32 control characters, and terminals act on more. */
+function toJson(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(/(?!\n)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
+    character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
+  );
+}
+
+export function print(
+  { format }: Pick<CommonOptions, 'format'>,
+  value: unknown,
+  ...lines: (string | string[])[]
+): void {
+  console.log(format === 'json' ? toJson(value) : lines.flat().map(printable).join('\n'));
+}
+
+/** Lines of aligned columns. */
+export function table(rows: readonly (readonly (string | undefined)[])[]): string[] {
+  const cells = rows.map((row) => row.map((cell) => printable(cell ?? '')));
+  const widths: number[] = [];
+  for (const row of cells) row.forEach((cell, index) => (widths[index] = Math.max(widths[index] ?? 0, cell.length)));
+  return cells.map((row) =>
+    row
+      .map((cell, index) => cell.padEnd(widths[index] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
 }
 
 export function reportFailure(error: unknown): void {

@@ -1,13 +1,15 @@
 import { ROUTES } from '../../src/backend/routes';
 import { generateApiKey } from '../../src/model/keys';
 import { testBackend } from '../support/backend';
+import { application, raise, sshKey } from '../support/requests';
 import { connect, EXADATA, HIDDEN, refused, unique } from '../support/sdk';
 
-let backend, admin, nobody, operator;
+let backend, admin, nobody, operator, strangeOperator;
 beforeAll(async () => {
   ({ admin } = backend = await testBackend());
   nobody = await admin.member();
   operator = connect(backend.config, 'VENDOR');
+  strangeOperator = await operator.newOperator();
 });
 
 const named = () => ({ compartmentId: backend.tenancy, name: unique('new'), description: '' });
@@ -51,7 +53,10 @@ const COLLECTIONS = {
     body: async () => ({ userId: nobody.user, groupId: (await admin.group()).id }),
   },
   apiKeys: {
-    existing: async () => admin.member().then(({ user, fingerprint }) => ({ id: fingerprint, userId: user })),
+    async existing({ audience }) {
+      const { user, fingerprint } = await (audience ? operator.newOperator() : admin.member());
+      return audience ? { id: user, fingerprint } : { id: fingerprint, userId: user };
+    },
     body: () => ({ key: generateApiKey().publicKey }),
   },
   policies: {
@@ -66,6 +71,16 @@ const COLLECTIONS = {
     existing: async () => admin.log(await admin.logGroup(), await admin.control()),
     body: () => ({ displayName: 'new', logType: 'CUSTOM' }),
   },
+  accessRequests: {
+    existing: async ({ path }) =>
+      raise(operator, await admin.resource(), {
+        actions: [/revoke|extend|share/.test(path) ? 'INFRA_DIAG' : 'INFRA_FULL'],
+      }),
+    body: async () => application(await admin.resource()),
+  },
+  operators: { existing: async () => (await operator.newOperator()).made, body: () => ({ name: unique('new') }) },
+  operatorAliases: { existing: async () => ({ id: (await raise(operator, await admin.resource())).operatorId }) },
+  caller: { existing: () => ({}) },
   workRequests: {
     existing: async ({ path }) =>
       path.startsWith('/20160918')
@@ -80,6 +95,10 @@ const ACTIONS = {
   changeLogGroup: async () => ({ targetLogGroupId: (await admin.logGroup()).id }),
   recoverCompartment: async ({ id }) => void (await admin.identity.deleteCompartment({ compartmentId: id })),
   state: () => ({ blocked: true }),
+  ...Object.fromEntries(['approve', 'reject', 'review', 'revoke', 'close'].map((name) => [name, () => ({})])),
+  interactionRequest: () => ({ moreInfoDetails: 'Why?' }),
+  extend: () => ({ durationSeconds: 60 }),
+  share: () => ({ operator: strangeOperator.user, sshPublicKey: sshKey().publicKey }),
 };
 
 async function validRequest(route) {
@@ -91,14 +110,23 @@ async function validRequest(route) {
   return { method: route.method, path, query: { compartmentId: backend.tenancy }, body: await makeBody?.(object) };
 }
 
-// The administrator's success at the end shows that nothing but the caller was wrong with the request.
+/** Any operator may raise a request and list their own. */
+const isOpenToOperators = ({ path }) => path === '/opctl/v1/accessRequests';
+
+function callersOf(route) {
+  if (route.audience === 'anyone') return { rightful: nobody, others: [] };
+  if (route.audience !== 'operator') return { rightful: admin, others: [nobody, operator] };
+  return { rightful: operator, others: [admin, ...(isOpenToOperators(route) ? [] : [strangeOperator])] };
+}
+
+// The success at the end shows that nothing but the caller was wrong with the request.
 test.each(ROUTES.map((route) => [route.method, route.path, route]))(
-  '%s %s refuses the unsigned, the unauthorized and operators',
+  '%s %s refuses the unsigned, the unauthorized and the wrong kind of caller',
   async (_method, _path, route) => {
     const request = await validRequest(route);
+    const { rightful, others } = callersOf(route);
     expect((await fetch(backend.url + request.path, { method: request.method })).status).toBe(401);
-    await refused(nobody.client.request(request), HIDDEN);
-    await refused(operator.client.request(request), HIDDEN);
-    await admin.client.request(request);
+    for (const other of others) await refused(other.client.request(request), HIDDEN);
+    await rightful.client.request(request);
   },
 );

@@ -1,5 +1,7 @@
 import { createProvider } from '../../src/provider/resources/provider';
 import { testBackend } from '../support/backend';
+import { raise } from '../support/requests';
+import { connect } from '../support/sdk';
 import { workspace } from '../support/terraform';
 
 let backend, admin;
@@ -21,6 +23,7 @@ test('every data source finds its object', async () => {
   const [assignment, log] = [await admin.assign(control, resource), await admin.log(logGroup, control)];
   const member = await admin.member('read users in tenancy');
   const { user, group, membership, policy } = member.made;
+  const request = await raise(connect(backend.config, 'VENDOR'), resource);
   const one = ({ id }) => ({ id });
   const cases = {
     opctl_tenancy: [{}, { id: backend.tenancy }],
@@ -62,6 +65,18 @@ test('every data source finds its object', async () => {
     opctl_operator_control_assignments: [
       { compartment_id, state: 'APPLIED' },
       { operator_control_assignment_collection: [{ items: [one(assignment)] }] },
+    ],
+    opctl_access_request: [
+      { access_request_id: request.id },
+      { state: 'APPROVALWAITING', action_requests_list: ['INFRA_FULL'], duration: 1, opctl_id: control.id },
+    ],
+    opctl_access_requests: [
+      { compartment_id, resource_name: resource.name, time_start: '2020-01-01T00:00:00+02:00', num_days: 1 },
+      { access_request_collection: [{ items: [one(request)] }] },
+    ],
+    opctl_access_request_history: [
+      { access_request_id: request.id },
+      { items: [{ state: 'APPROVALWAITING', user_id: request.operatorId }] },
     ],
     opctl_operator_action: [{ name: 'INFRA_DIAG' }, { customer_display_name: 'System diagnostics' }],
     opctl_operator_actions: [

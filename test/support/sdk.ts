@@ -13,6 +13,7 @@ const CLIENTS = {
   controls: access.OperatorControlClient,
   assignments: access.OperatorControlAssignmentClient,
   actions: access.OperatorActionsClient,
+  requests: access.AccessRequestsClient,
 };
 export const EXADATA = 'EXADATAINFRASTRUCTURE';
 
@@ -168,6 +169,18 @@ class Caller {
   async signInAs({ id: userId }, { publicKey, privateKey } = (sharedKey ??= generateApiKey())) {
     const { fingerprint } = (await this.identity.uploadApiKey({ userId, createApiKeyDetails: { key: publicKey } }))
       .apiKey;
+    return this.withKey(userId, fingerprint, privateKey);
+  }
+
+  /** For the vendor's administrator: a new operator, signed in. */
+  async newOperator(details = {}) {
+    const operator = await this.own('POST', '/operators', { name: unique('operator'), ...details });
+    const { publicKey: key, privateKey } = (sharedKey ??= generateApiKey());
+    const { fingerprint } = await this.own('POST', `/operators/${operator.id}/apiKeys`, { key });
+    return Object.assign(this.withKey(operator.id, fingerprint, privateKey), { made: operator });
+  }
+
+  withKey(userId, fingerprint, privateKey) {
     const provider = new common.SimpleAuthenticationDetailsProvider(
       this.tenancy,
       userId,

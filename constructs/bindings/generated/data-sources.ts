@@ -515,6 +515,110 @@ export class DataOpctlOperatorAction extends BoundDataSource {
   get operatorActionId(): string { return this.getStringAttribute('operator_action_id'); }
 }
 
+export interface DataOpctlAccessRequestConfig extends TerraformMetaArguments {
+  /** The OCID to look up. */
+  readonly accessRequestId: string;
+}
+
+/** `opctl_access_request`: Reads one access request. */
+export class DataOpctlAccessRequest extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlAccessRequestConfig) {
+    super(scope, id, 'opctl_access_request', config, {
+      access_request_id: config.accessRequestId,
+    });
+  }
+  /** Its OCID, a hash of what it asks for. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** A short name for people. */
+  get requestId(): string { return this.getStringAttribute('request_id'); }
+  /** Its lifecycle state. One of `CREATED`, `APPROVALWAITING`, `INREVIEW`, `MOREINFO`, `APPROVEDFORFUTURE`, `APPROVED`, `PREAPPROVED`, `EXTENDING`, `EXTENDED`, `EXTENSIONREJECTED`, `DEPLOYED`, `DEPLOYFAILED`, `UNDEPLOYED`, `UNDEPLOYFAILED`, `REVOKING`, `COMPLETING`, `REVOKEFAILED`, `CLOSEFAILED`, `EXPIRYFAILED`, `REJECTED`, `REVOKED`, `COMPLETED`, `EXPIRED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** What it waits for, or how it ends, and why. */
+  get lifecycleDetails(): string { return this.getStringAttribute('lifecycle_details'); }
+  /** The resource's compartment. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** The resource. */
+  get resourceId(): string { return this.getStringAttribute('resource_id'); }
+  /** The resource's name. */
+  get resourceName(): string { return this.getStringAttribute('resource_name'); }
+  /** The resource's type. One of `EXACC`, `EXADATAINFRASTRUCTURE`, `CLOUDEXADATAINFRASTRUCTURE`, `AUTONOMOUSVMCLUSTER`, `CLOUDAUTONOMOUSVMCLUSTER`, `CCCINFRASTRUCTURE`, `LINUXHOST`. */
+  get resourceType(): string { return this.getStringAttribute('resource_type'); }
+  /** The container databases asked for. */
+  get subResourceList(): string[] { return this.getListAttribute('sub_resource_list'); }
+  /** The actions asked for. */
+  get actionRequestsList(): string[] { return this.getListAttribute('action_requests_list'); }
+  /** The first line of the reason. */
+  get accessReasonSummary(): string { return this.getStringAttribute('access_reason_summary'); }
+  /** The operator's reason. */
+  get reason(): string { return this.getStringAttribute('reason'); }
+  /** How urgent the operator says it is; `S1` most. One of `S1`, `S2`, `S3`, `S4`. */
+  get severity(): string { return this.getStringAttribute('severity'); }
+  /** The time asked for, in hours, rounded up. */
+  get duration(): number { return this.getNumberAttribute('duration'); }
+  /** The same, exactly. */
+  get durationSeconds(): number { return this.getNumberAttribute('duration_seconds'); }
+  /** The latest extension asked for, in hours, rounded up. */
+  get extendDuration(): number { return this.getNumberAttribute('extend_duration'); }
+  /** The same, exactly. */
+  get extendDurationSeconds(): number { return this.getNumberAttribute('extend_duration_seconds'); }
+  /** Whether it needed no approver. */
+  get isAutoApproved(): IResolvable { return this.interpolationForAttribute('is_auto_approved'); }
+  /** Whether it tests an assignment. */
+  get isValidateAssignment(): IResolvable { return this.interpolationForAttribute('is_validate_assignment'); }
+  /** The operator, by an id that only this request uses. */
+  get operatorId(): string { return this.getStringAttribute('operator_id'); }
+  /** The operators with whom it has been shared. */
+  get sharedOperatorIds(): string[] { return this.getListAttribute('shared_operator_ids'); }
+  /** `ACCESS`, `EXTENSION` or `SHARE`, while one waits for approval. */
+  get pendingDecision(): string { return this.getStringAttribute('pending_decision'); }
+  /** An approval that gives this as `decisionId` applies to nothing else. */
+  get pendingDecisionId(): string { return this.getStringAttribute('pending_decision_id'); }
+  /** The control that decides it. Absent for the built-in default. */
+  get opctlId(): string { return this.getStringAttribute('opctl_id'); }
+  /** That control's name. */
+  get opctlName(): string { return this.getStringAttribute('opctl_name'); }
+  /** That control's message to the operator. */
+  get systemMessage(): string { return this.getStringAttribute('system_message'); }
+  /** The approvers' messages to the operator. */
+  get opctlAdditionalMessage(): string { return this.getStringAttribute('opctl_additional_message'); }
+  /** `command-audit`, and `keystroke-audit` if an approver asked. */
+  get auditType(): string[] { return this.getListAttribute('audit_type'); }
+  /** How many must approve. */
+  get numberOfApproversRequired(): number { return this.getNumberAttribute('number_of_approvers_required'); }
+  /** How many approvals of the access count. */
+  get numberOfApprovers(): number { return this.getNumberAttribute('number_of_approvers'); }
+  /** The same for the latest extension. */
+  get numberOfExtensionApprovers(): number { return this.getNumberAttribute('number_of_extension_approvers'); }
+  /** The decisions on the access. */
+  get approverDetails(): IResolvable { return this.interpolationForAttribute('approver_details'); }
+  /** The decisions on the latest extension. */
+  get extensionApproverDetails(): IResolvable { return this.interpolationForAttribute('extension_approver_details'); }
+  /** The decisions on the latest share. */
+  get shareApproverDetails(): IResolvable { return this.interpolationForAttribute('share_approver_details'); }
+  /** An approver's latest comment. */
+  get approverComment(): string { return this.getStringAttribute('approver_comment'); }
+  /** The operator's comment on closing it. */
+  get closureComment(): string { return this.getStringAttribute('closure_comment'); }
+  /** Who last acted on it: a user, an operator or `System`. */
+  get userId(): string { return this.getStringAttribute('user_id'); }
+  /** When it was created. */
+  get timeOfCreation(): string { return this.getStringAttribute('time_of_creation'); }
+  /** When it last changed. */
+  get timeOfModification(): string { return this.getStringAttribute('time_of_modification'); }
+  /** The start that the operator asked for. */
+  get timeRequestedForFutureAccess(): string { return this.getStringAttribute('time_requested_for_future_access'); }
+  /** When access begins, once it is approved. */
+  get timeOfUserCreation(): string { return this.getStringAttribute('time_of_user_creation'); }
+  /** When access ends, once it is approved. */
+  get timeOfAccessEnd(): string { return this.getStringAttribute('time_of_access_end'); }
+  /** Always empty. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Always empty. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** The OCID to look up. */
+  get accessRequestId(): string { return this.getStringAttribute('access_request_id'); }
+}
+
 export interface DataOpctlOperatorControlsFilterBlock {
   /** An attribute of the items, or `freeform_tags.KEY`. */
   readonly name: string;
@@ -1100,6 +1204,97 @@ export class DataOpctlOperatorActions extends BoundDataSource {
   get id(): string { return this.getStringAttribute('id'); }
   /** One element, which holds the `items`. */
   get operatorActionCollection(): IResolvable { return this.interpolationForAttribute('operator_action_collection'); }
+}
+
+export interface DataOpctlAccessRequestsFilterBlock {
+  /** An attribute of the items, or `freeform_tags.KEY`. */
+  readonly name: string;
+  /** What it may be, in the same case. */
+  readonly values: readonly string[];
+  /** Whether the values are unanchored regular expressions. */
+  readonly regex?: boolean | IResolvable;
+}
+
+export interface DataOpctlAccessRequestsConfig extends TerraformMetaArguments {
+  /** Where to look. */
+  readonly compartmentId: string;
+  /** Only those with this `resource_name`. */
+  readonly resourceName?: string;
+  /** Only those with this `resource_type`. */
+  readonly resourceType?: string;
+  /** Only those with this `state`. */
+  readonly state?: string;
+  /** Whether to look in all compartments below too. */
+  readonly compartmentIdInSubtree?: boolean | IResolvable;
+  /** Only those raised from this time on. In RFC 3339. */
+  readonly timeStart?: string;
+  /** Only those raised before this time. In RFC 3339. */
+  readonly timeEnd?: string;
+  /** Only those raised in the last so many days. */
+  readonly numDays?: number;
+  /** Keeps the items that pass. Every block must pass, each with any of its values. */
+  readonly filter?: readonly DataOpctlAccessRequestsFilterBlock[];
+}
+
+/** `opctl_access_requests`: Lists access requests. */
+export class DataOpctlAccessRequests extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlAccessRequestsConfig) {
+    super(scope, id, 'opctl_access_requests', config, {
+      compartment_id: config.compartmentId,
+      resource_name: config.resourceName,
+      resource_type: config.resourceType,
+      state: config.state,
+      compartment_id_in_subtree: config.compartmentIdInSubtree,
+      time_start: config.timeStart,
+      time_end: config.timeEnd,
+      num_days: config.numDays,
+      filter: config.filter?.map((item) => ({
+        name: item.name,
+        values: item.values,
+        regex: item.regex,
+      })),
+    });
+  }
+  /** Where to look. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** Only those with this `resource_name`. */
+  get resourceName(): string { return this.getStringAttribute('resource_name'); }
+  /** Only those with this `resource_type`. */
+  get resourceType(): string { return this.getStringAttribute('resource_type'); }
+  /** Only those with this `state`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** Whether to look in all compartments below too. */
+  get compartmentIdInSubtree(): IResolvable { return this.interpolationForAttribute('compartment_id_in_subtree'); }
+  /** Only those raised from this time on. In RFC 3339. */
+  get timeStart(): string { return this.getStringAttribute('time_start'); }
+  /** Only those raised before this time. In RFC 3339. */
+  get timeEnd(): string { return this.getStringAttribute('time_end'); }
+  /** Only those raised in the last so many days. */
+  get numDays(): number { return this.getNumberAttribute('num_days'); }
+  /** The path of the list. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** One element, which holds the `items`. */
+  get accessRequestCollection(): IResolvable { return this.interpolationForAttribute('access_request_collection'); }
+}
+
+export interface DataOpctlAccessRequestHistoryConfig extends TerraformMetaArguments {
+  /** The request. */
+  readonly accessRequestId: string;
+}
+
+/** `opctl_access_request_history`: Lists the steps that an access request has taken. */
+export class DataOpctlAccessRequestHistory extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlAccessRequestHistoryConfig) {
+    super(scope, id, 'opctl_access_request_history', config, {
+      access_request_id: config.accessRequestId,
+    });
+  }
+  /** The request. */
+  get accessRequestId(): string { return this.getStringAttribute('access_request_id'); }
+  /** The path of the list. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Its steps, oldest first. */
+  get items(): IResolvable { return this.interpolationForAttribute('items'); }
 }
 
 export interface DataOpctlTenancyConfig extends TerraformMetaArguments {

@@ -23,19 +23,19 @@ function asApiError(error: FastifyError | ApiError): ApiError {
 }
 
 export function createApp(routes: readonly Route[], services: Services, tls?: TlsIdentity): FastifyInstance {
+  const operatorPaths = new Set(
+    routes.filter(({ audience }) => audience === 'operator' || audience === 'anyone').map(({ path }) => path),
+  );
+
   function fail(cause: FastifyError | ApiError, request: FastifyRequest, reply: FastifyReply): void {
     const { status, body, extras } = asApiError(cause);
-    const { id: requestId, method, url, ip } = request;
-    services.log({
-      time: services.clock().toISOString(),
-      requestId,
-      method,
-      url,
-      ip,
-      status,
-      ...body,
-      reason: extras.reason,
-    });
+    const { id: requestId, method, url, ip, routeOptions } = request;
+    const time = services.clock().toISOString();
+    // Customers may run the backend, and an address, a name in a URL or a message could say who an operator is.
+    if (extras.isToOperator || operatorPaths.has(routeOptions.url ?? '')) {
+      const reason = status >= 500 ? extras.reason : undefined;
+      services.log({ time, requestId, method, url: routeOptions.url, status, code: body.code, reason });
+    } else services.log({ time, requestId, method, url, ip, status, ...body, reason: extras.reason });
     void reply
       .code(status)
       .headers({ ...extras.headers, 'opc-request-id': requestId })

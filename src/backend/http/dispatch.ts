@@ -29,6 +29,7 @@ async function run(route: Route, incoming: Incoming, keyId: string, moment: Mome
   if (audience !== 'anyone' && caller.type !== audience)
     throw notAuthorizedOrNotFound(`this is for ${AUDIENCES[audience]}.`, {
       reason: `the caller is one of ${AUDIENCES[caller.type]}`,
+      isToOperator: caller.type === 'operator',
     });
   const call: Call = {
     ...moment,

@@ -8,6 +8,8 @@ interface Extras {
   readonly headers?: Readonly<Record<string, string>>;
   /** For the server's log alone. */
   readonly reason?: string;
+  /** Keeps the caller's address and words out of the log. */
+  readonly isToOperator?: boolean;
 }
 
 export class ApiError extends Error {

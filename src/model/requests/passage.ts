@@ -22,7 +22,7 @@ function claimOf(life: Lifecycle, operator: string, end: number): Claim {
 function cutPeriods(change: Change): void {
   const { life, world } = change;
   for (const [index, period] of life.periods.entries()) {
-    if (period.to <= world.now) continue;
+    if (period.to <= Math.max(period.from, world.now)) continue;
     const claim = claimOf(life, life.petitions[0].operator, period.to);
     const { until, why } = reachOf(world, claim, Math.max(period.from, world.now), period.to, period.isAutomatic);
     if (!why) continue;

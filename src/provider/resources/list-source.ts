@@ -3,6 +3,7 @@ import { ACCESS_SERVICE, IDENTITY_SERVICE } from '../../model/api';
 import { messageOf, type Problem } from '../../model/errors';
 import { type Field, type Fields, selectFields, type Values } from '../../model/fields';
 import { COMPARTMENT, LOG, LOG_GROUP, MEMBERSHIP } from '../../model/kinds';
+import { ACCESS_REQUEST } from '../../model/kinds/access-request';
 import { attributeOf, type Kind, parentField } from '../../model/kinds/kind';
 import { readValues } from '../../model/read-values';
 import { notOneOf } from '../../model/text';
@@ -38,6 +39,15 @@ const FURTHER_PARAMETERS = new Map<Kind, Fields>([
     {
       compartmentIdInSubtree: SUBTREE,
       accessLevel: { ...TEXT, values: ['ANY', 'ACCESSIBLE'], description: 'Which to list.' },
+    },
+  ],
+  [
+    ACCESS_REQUEST,
+    {
+      compartmentIdInSubtree: SUBTREE,
+      timeStart: { ...TEXT, format: 'time', description: 'Only those raised from this time on.' },
+      timeEnd: { ...TEXT, format: 'time', description: 'Only those raised up to this time.' },
+      numDays: { type: 'integer', mode: 'optional', description: 'Only those raised in the last so many days.' },
     },
   ],
   [LOG_GROUP, { isCompartmentIdInSubtree: SUBTREE }],

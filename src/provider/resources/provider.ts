@@ -12,10 +12,12 @@ import {
   RESOURCE,
   USER,
 } from '../../model/kinds';
+import { ACCESS_REQUEST } from '../../model/kinds/access-request';
 import type { Kind } from '../../model/kinds/kind';
 import { PROVIDER_NAME } from '../../model/release';
 import type { DataSourceType, Provider } from '../protocol/provider';
 import { asFailure } from './failures';
+import { historySource } from './history-source';
 import { ListSource } from './list-source';
 import { MachineResource } from './machine-resource';
 import { ManagedResource } from './managed-resource';
@@ -36,7 +38,7 @@ const MANAGED: readonly Kind[] = [
   LOG_GROUP,
   LOG,
 ];
-const READABLE: readonly Kind[] = [...MANAGED, ACTION];
+const READABLE: readonly Kind[] = [...MANAGED, ACTION, ACCESS_REQUEST];
 
 function byTypeName<T>(kinds: readonly Kind[], name: 'name' | 'plural', make: (kind: Kind) => T): Record<string, T> {
   return Object.fromEntries(kinds.map((kind) => [`${PROVIDER_NAME}_${kind[name]}`, make(kind)]));
@@ -79,6 +81,7 @@ export function createProvider(): Provider {
         (kind) => new ObjectSource(kind, session),
       ),
       ...byTypeName(READABLE, 'plural', (kind) => new ListSource(kind, session)),
+      [`${PROVIDER_NAME}_access_request_history`]: historySource(session),
       [`${PROVIDER_NAME}_tenancy`]: tenancySource(session),
     },
     configure(config): void {

@@ -1,0 +1,60 @@
+import { formatDuration } from '../model/duration';
+import type { AccessRequest, HistoryEntry, Interaction } from '../model/kinds/access-request';
+import { table } from './output';
+
+function shortTime(time?: string): string | undefined {
+  return time?.replace(/\.\d+Z$/, 'Z');
+}
+
+export function describeState({ requestId, lifecycleState, lifecycleDetails }: AccessRequest): string {
+  return `${requestId} is ${lifecycleState}. ${lifecycleDetails}`;
+}
+
+export function describeList(requests: readonly AccessRequest[]): string[] {
+  if (requests.length === 0) return ['No requests.'];
+  return table([
+    ['ID', 'STATE', 'RESOURCE', 'ACTIONS', 'FOR', 'RAISED', 'REASON'],
+    ...requests.map((request) => [
+      request.requestId,
+      request.pendingDecision === 'SHARE' ? `${request.lifecycleState} (share waits)` : request.lifecycleState,
+      request.resourceName,
+      request.actionRequestsList?.join(', '),
+      formatDuration(request.durationSeconds ?? 0),
+      shortTime(request.timeOfCreation),
+      request.accessReasonSummary,
+    ]),
+  ]);
+}
+
+export function describeRequest(request: AccessRequest, conversation: readonly Interaction[]): string[] {
+  const { approverDetails = [], extensionApproverDetails = [], shareApproverDetails = [] } = request;
+  const rows = [
+    ['Request', `${request.requestId} (${request.id})`],
+    ['State', `${request.lifecycleState}. ${request.lifecycleDetails}`],
+    ['Decision', request.pendingDecision && `${request.pendingDecisionId} (${request.pendingDecision.toLowerCase()})`],
+    ['Resource', `${request.resourceName} (${request.resourceType})`],
+    ['Databases', request.subResourceList?.join(', ')],
+    ['Actions', request.actionRequestsList?.join(', ')],
+    ['Duration', formatDuration(request.durationSeconds ?? 0)],
+    ['Start', shortTime(request.timeRequestedForFutureAccess)],
+    ['Severity', request.severity],
+    ['Reason', request.reason],
+    ['Operators', [request.operatorId, ...(request.sharedOperatorIds ?? [])].join(', ')],
+    ['Control', request.opctlName],
+    ['Audit', request.auditType?.join(', ')],
+    ['Message', [request.systemMessage, request.opctlAdditionalMessage].filter(Boolean).join(' ')],
+    ...[...approverDetails, ...extensionApproverDetails, ...shareApproverDetails].map((vote) => [
+      vote.approvalAction === 'APPROVED' ? 'Approved' : 'Rejected',
+      [shortTime(vote.timeOfAuthorization), vote.approverId, vote.approvalComment].filter(Boolean).join('  '),
+    ]),
+    ...conversation.map((said) => ['Said', `${shortTime(said.timeOfConversation)}  ${said.userName}: ${said.message}`]),
+  ];
+  return table(rows.filter(([, value]) => value));
+}
+
+export function describeHistory(history: readonly HistoryEntry[]): string[] {
+  return table([
+    ['TIME', 'STATE', 'BY', 'WHAT'],
+    ...history.map((entry) => [shortTime(entry.timeOfAction), entry.lifecycleState, entry.userId, entry.description]),
+  ]);
+}

@@ -1,0 +1,17 @@
+import { UserError } from '../model/errors';
+import { COMPARTMENT } from '../model/kinds';
+import { isOcid } from '../model/ocid';
+import { quote, suggestion } from '../model/text';
+import type { Client } from './client';
+import { collectionPath } from './paths';
+
+export async function findCompartmentId(client: Client, nameOrId: string): Promise<string> {
+  if (isOcid(nameOrId)) return nameOrId;
+  const query = { compartmentId: client.profile.tenancy, compartmentIdInSubtree: 'true', lifecycleState: 'ACTIVE' };
+  const all = await client.list<{ id: string; name: string }>(collectionPath(COMPARTMENT), query);
+  const [found, ...others] = all.filter(({ name }) => name.toLowerCase() === nameOrId.toLowerCase());
+  if (others.length > 0) throw new UserError(`several compartments are named ${quote(nameOrId)}; give an OCID`);
+  if (found) return found.id;
+  const names = all.map(({ name }) => name);
+  throw new UserError(`there is no compartment ${quote(nameOrId)}${suggestion(nameOrId, names)}`);
+}
