@@ -104,6 +104,7 @@ class Run {
       // The backend looks at open requests after every write, and its clock has not stood still before that.
       this.life = settle(this.life, this.world).life;
       this.permanent = given.terms;
+      if (this.life.phase === 'scheduled' && this.ledger[0].starts) this.judge(this.ledger[0]);
       this.life = settle(this.life, this.world).life;
       return;
     }
@@ -168,11 +169,10 @@ class Run {
       if (!usable.some((entry) => entry.isApproved && entry.length > 0)) throw new Error('access without approvals');
       if (operator !== 'raiser' && !usable.some((entry) => entry.operator === operator && entry.isApproved))
         throw new Error('a guest without approvals');
-      const index = this.life.periods.findIndex(({ to }) => this.now < to);
-      const granted = this.ledger.filter(
-        (entry, at) => entry.length > 0 && /APPROVED|AUTOMATIC/.test(this.life.petitions[at].outcome),
-      );
-      if (!granted[index].isApproved) throw new Error('a period without approvals');
+      const begun = this.life.periods.filter(({ from, to }) => from <= this.now && from < to);
+      const approved = usable.filter((entry) => entry.isApproved && entry.length > 0);
+      if (begun.at(-1).isAutomatic || begun.filter(({ isAutomatic }) => !isAutomatic).length > approved.length)
+        throw new Error('a period without approvals');
     }
   }
 }
@@ -199,7 +199,7 @@ test('under any order of calls there is no access without the approvals required
       run.now += 40 * 24 * 60 * MINUTE;
       expect(settle(run.life, run.world).life.phase).toBe('ended');
     }),
-    { seed: 3, numRuns: 1000 },
+    { seed: 3, numRuns: 3000 },
   );
   expect([...seen].sort().join(' ')).toBe(
     'APPROVALWAITING APPROVED APPROVEDFORFUTURE COMPLETED EXPIRED EXTENDING INREVIEW MOREINFO PREAPPROVED REJECTED REVOKED shared',

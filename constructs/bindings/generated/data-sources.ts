@@ -1228,7 +1228,7 @@ export interface DataOpctlAccessRequestsConfig extends TerraformMetaArguments {
   readonly compartmentIdInSubtree?: boolean | IResolvable;
   /** Only those raised from this time on. In RFC 3339. */
   readonly timeStart?: string;
-  /** Only those raised before this time. In RFC 3339. */
+  /** Only those raised up to this time. In RFC 3339. */
   readonly timeEnd?: string;
   /** Only those raised in the last so many days. */
   readonly numDays?: number;
@@ -1267,7 +1267,7 @@ export class DataOpctlAccessRequests extends BoundDataSource {
   get compartmentIdInSubtree(): IResolvable { return this.interpolationForAttribute('compartment_id_in_subtree'); }
   /** Only those raised from this time on. In RFC 3339. */
   get timeStart(): string { return this.getStringAttribute('time_start'); }
-  /** Only those raised before this time. In RFC 3339. */
+  /** Only those raised up to this time. In RFC 3339. */
   get timeEnd(): string { return this.getStringAttribute('time_end'); }
   /** Only those raised in the last so many days. */
   get numDays(): number { return this.getNumberAttribute('num_days'); }
