@@ -2,17 +2,20 @@ export { loadManifest, parseManifest } from '../src/manifest/load';
 export { ManifestError, type ManifestProblem } from '../src/manifest/problems';
 export type { Manifest } from '../src/manifest/types';
 export type { BuiltInActionName } from '../src/model/actions';
+export type { EventName } from '../src/model/event-types';
 export { DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../src/model/governance';
 export type { ResourceType } from '../src/model/resource-types';
 export { AccessStack, type AccessStackProps } from './access-stack';
 export { Assignment, type AssignmentProps } from './assignment';
 export * from './bindings/generated';
 export { Compartment, type CompartmentProps, type ICompartment } from './compartment';
+export { type EventPattern, EventsRule, type EventsRuleProps } from './events-rule';
 export { Fleet, type FleetProps } from './fleet';
 export { Group, type GroupProps, type IGroup } from './group';
 export type { TagProps } from './internal/declare';
 export type { TimeWindow } from './internal/times';
 export { type ILogGroup, LogGroup, type LogGroupProps } from './log-group';
+export { type INotificationTopic, NotificationTopic, type NotificationTopicProps } from './notification-topic';
 export {
   type ControlLog,
   type IOperatorControl,
@@ -23,5 +26,6 @@ export {
 } from './operator-control';
 export { Policy, type PolicyProps } from './policy';
 export { type IResource, Resource, type ResourceAttributes, type ResourceProps } from './resource';
+export { type Receiver, Subscription, type SubscriptionProps } from './subscription';
 export { SyslogForwarding, type SyslogForwardingProps } from './syslog-forwarding';
 export { type IUser, User, type UserProps } from './user';

@@ -12,6 +12,7 @@ import { declare, refuse, type TagProps } from './internal/declare';
 import { reference } from './internal/reference';
 import { label } from './internal/stack-state';
 import type { ILogGroup } from './log-group';
+import type { INotificationTopic } from './notification-topic';
 import type { IUser } from './user';
 
 export interface OperatorControlAttributes {
@@ -63,8 +64,10 @@ export interface OperatorControlProps extends TagProps {
   readonly operators?: PermittedOperators;
   /** A message for operators who ask for access. Default: none. */
   readonly message?: string;
-  /** Email addresses to notify. Default: none. */
+  /** Addresses that get mail when a request is raised, is approved or expires. Default: none. */
   readonly notify?: readonly string[];
+  /** A topic that hears the same. Default: none. */
+  readonly notificationTopic?: INotificationTopic;
   /** Where the control's audit records go. Default: it has no log. */
   readonly log?: ControlLog;
 }
@@ -120,6 +123,7 @@ export class OperatorControl extends Construct implements IOperatorControl {
       permittedLocations: props.operators?.locations,
       systemMessage: props.message,
       emailIdList: props.notify,
+      notificationTopicId: props.notificationTopic?.id,
       ...{ resourceType, description, tags, definedTags },
     };
     // A default is known by its type: renaming its construct must not leave the type without one for a moment.

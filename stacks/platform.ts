@@ -6,6 +6,7 @@ import { HomeStack } from '../constructs/home-stack';
 import { escapeTemplates } from '../constructs/internal/text';
 import { packageFile } from '../constructs/package-files';
 import { runningBackend } from '../src/local/backend-record';
+import { deliveryEnvironment } from '../src/local/delivery-variables';
 import { parseAddress } from '../src/model/network';
 import { listenAddress } from '../src/model/settings';
 
@@ -23,8 +24,15 @@ export class PlatformStack extends HomeStack {
     const launchId = runningBackend(home)?.launchId ?? randomUUID();
     // No shell is involved, so no path needs quoting.
     const interpreter = escapeTemplates([process.execPath, cli, 'backend']);
+    // The password for mail is not among these: it reaches the backend through Terraform's own environment.
+    const delivery = escapeTemplates(deliveryEnvironment());
     const backend = new DataResource(this, 'local-backend', {
-      triggersReplace: { launchId, listen, build: createHash('sha256').update(readFileSync(cli)).digest('hex') },
+      triggersReplace: {
+        launchId,
+        listen,
+        ...delivery,
+        build: createHash('sha256').update(readFileSync(cli)).digest('hex'),
+      },
     });
     const environment = escapeTemplates({ OPCTL_HOME: home });
     backend.addOverride('provisioner', [
@@ -32,7 +40,7 @@ export class PlatformStack extends HomeStack {
         'local-exec': {
           interpreter,
           command: 'start',
-          environment: { ...environment, OPCTL_LISTEN: listen, OPCTL_LAUNCH_ID: launchId },
+          environment: { ...environment, ...delivery, OPCTL_LISTEN: listen, OPCTL_LAUNCH_ID: launchId },
         },
       },
       { 'local-exec': { interpreter, command: 'stop', environment, when: 'destroy' } },

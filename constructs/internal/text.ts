@@ -28,3 +28,9 @@ export function asPlainText<T>(value: T): T {
     text.includes('TfToken[') ? Token.asString({ resolve: () => escape(text), creationStack: [] }) : text,
   );
 }
+
+/** JSON that may hold tokens. `escapeTemplates` passes over such a text, so its other strings are made harmless here. */
+export function encodeJson(value: object): string {
+  const text = JSON.stringify(value);
+  return Token.isUnresolved(text) ? JSON.stringify(escapeTemplates(value)) : text;
+}

@@ -11,6 +11,7 @@ import { policyRoutes } from './identity/policies';
 import { userRoutes } from './identity/users';
 import { logGroupRoutes } from './logging/log-groups';
 import { logRoutes } from './logging/logs';
+import { notificationRoutes } from './notifications/routes';
 import { operatorRoutes } from './operators/operators';
 import { requestRoutes } from './requests/routes';
 import { resourceRoutes } from './resources/resources';
@@ -33,4 +34,5 @@ export const ROUTES: readonly Route[] = [
   ...requestRoutes,
   ...operatorRoutes,
   ...eventRoutes,
+  ...notificationRoutes,
 ];

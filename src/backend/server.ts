@@ -7,6 +7,8 @@ import { requestWorker } from './requests/timers';
 import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
 import type { Log, Services } from './http/services';
+import { Courier } from './notifications/courier';
+import type { DeliverySettings } from './notifications/settings';
 import { ROUTES } from './routes';
 import { bootstrap, type FirstCredentials } from './tenancy/bootstrap';
 import type { Tenancies } from './tenancy/tenancy';
@@ -18,6 +20,8 @@ export interface BackendOptions {
   readonly tls?: TlsIdentity;
   /** Receives one entry for each refused or failed request. */
   readonly log: Log;
+  /** Default: mail waits, and webhooks reach public addresses only. */
+  readonly delivery?: DeliverySettings;
   readonly clock?: () => Date;
   /** Called for a new database only. It must store the keys durably before it returns. */
   keepCredentials(credentials: FirstCredentials): void;
@@ -40,7 +44,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
   }
   const database = await openDatabase(options.database);
   try {
-    const workers: Worker[] = [];
+    const workers: Pick<Worker, 'wake' | 'stop'>[] = [];
     const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
     const services: Services = { database, directory: new Directory(), clock, log, announceWrite };
     const app = createApp(ROUTES, services, tls);
@@ -50,7 +54,8 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
         codeOf(error) === 'EADDRINUSE' ? 'it is in use; choose another with OPCTL_LISTEN' : messageOf(error);
       throw new UserError(`cannot listen on ${formatAddress(listen)}: ${cause}`);
     });
-    workers.push(requestWorker(services));
+    const courier = new Courier(services, options.delivery ?? {});
+    workers.push(requestWorker(services), courier);
     announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {
@@ -58,6 +63,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
       tenancies,
       async catchUp(): Promise<void> {
         for (const worker of workers) await worker.wake();
+        await courier.catchUp();
       },
       async close(): Promise<void> {
         await Promise.allSettled([app.close(), ...workers.map((worker) => worker.stop())]);

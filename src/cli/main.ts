@@ -3,6 +3,7 @@ import { VERSION } from '../model/release';
 import { ACCESS_STACK, DEFAULT_LISTEN } from '../model/settings';
 import type { ServeOptions } from './commands/serve';
 import type { DeploymentOptions } from './deployment';
+import { addNotificationCommands } from './usage/notification';
 import { addOperatorCommands } from './usage/operator';
 import { addRequestCommands } from './usage/request';
 import { action, addCommonOptions, reportFailure } from './output';
@@ -47,7 +48,15 @@ program
   .option('--tls-cert <file>', 'the certificate chain; required off loopback')
   .option('--tls-key <file>', 'its private key')
   .option('--public-url <url>', 'the endpoint for the config file, if clients reach the backend under another name')
+  .option('--smtp-url <url>', 'the mail server, as in smtp://USER@HOST:587 (default: OPCTL_SMTP_URL)')
+  .option('--smtp-from <address>', 'the sender of mail (default: OPCTL_SMTP_FROM)')
+  .option('--smtp-password-file <file>', 'its password (default: OPCTL_SMTP_PASSWORD_FILE, or OPCTL_SMTP_PASSWORD)')
+  .option('--smtp-ca-file <file>', 'the only CAs to trust for mail (default: OPCTL_SMTP_CA_FILE)')
+  .option('--webhook-allow <ranges>', 'non-public ranges that webhooks may reach (default: OPCTL_WEBHOOK_ALLOW)')
+  .option('--webhook-ca-file <file>', 'further CAs to trust for webhooks (default: OPCTL_WEBHOOK_CA_FILE)')
   .action(action<ServeOptions>(async (options) => (await import('./commands/serve')).serve(options)));
+
+addNotificationCommands(program);
 
 const BACKEND = {
   start: 'run the local backend in the background',

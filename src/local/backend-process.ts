@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../model/errors';
 import { type BackendRecord, isAlive, runningBackend } from './backend-record';
+import { deliveryEnvironment } from './delivery-variables';
 import { homeConfig, prepareHome } from './home';
 
 const START_TIMEOUT_MILLISECONDS = 60_000;
@@ -27,7 +28,7 @@ export async function startInBackground({ home, listen, launchId, cli }: Launch)
   const logStart = statSync(logFile).size;
   const child = spawn(process.execPath, [cli, 'serve', '--listen', listen, '--config', homeConfig(home)], {
     cwd: home,
-    env: { ...process.env, OPCTL_HOME: home, OPCTL_LAUNCH_ID: launchId },
+    env: { ...process.env, ...deliveryEnvironment(), OPCTL_HOME: home, OPCTL_LAUNCH_ID: launchId },
     detached: true,
     stdio: ['ignore', log, log],
   });

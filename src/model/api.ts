@@ -42,3 +42,15 @@ export const LOGGING_SERVICE: Service = {
   sortKeys: SORT_KEYS,
   usesWorkRequests: true,
 };
+export const AUDIT_SERVICE: Service = { basePath: '/20190901', wrapsLists: false, sortKeys: SORT_KEYS };
+export const NOTIFICATION_SERVICE: Service = {
+  basePath: '/20181201',
+  wrapsLists: false,
+  // Every topic that is listed is ACTIVE, so the order of names is an order of states too.
+  sortKeys: { time: 'TIMECREATED', name: 'LIFECYCLESTATE' },
+};
+export const EVENTS_SERVICE: Service = {
+  basePath: '/20181201',
+  wrapsLists: false,
+  sortKeys: { time: 'TIME_CREATED', name: 'DISPLAY_NAME' },
+};

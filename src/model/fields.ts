@@ -14,6 +14,10 @@ export interface Field {
   readonly immutable?: true;
   /** Left out of lists, because listing takes only `inspect` and this takes `read`. */
   readonly detail?: true;
+  /** May hold a secret, so Terraform does not print it. */
+  readonly sensitive?: true;
+  /** Known to Oracle's SDK, and left out of Terraform. */
+  readonly apiOnly?: true;
   /** The Terraform attribute, where it is not the field's name in snake case. */
   readonly attribute?: string;
   readonly default?: boolean | number;

@@ -1,5 +1,8 @@
 import { findAction } from './actions';
+import { deliveryPolicyProblem } from './delivery-policy';
 import { durationProblem } from './duration';
+import { conditionProblem } from './event-condition';
+import { normalJson } from './json';
 import { canonicalPem, certificatesProblem, publicKeyProblem } from './keys';
 import { isHost } from './network';
 import { isOcid } from './ocid';
@@ -12,6 +15,8 @@ export interface Format {
   readonly problem: (text: string) => string | undefined;
   /** The spelling that is stored. Two texts with the same one mean the same. */
   readonly canonical?: (text: string) => string;
+  /** For a text that is stored as it was written: what all its spellings have in common. */
+  readonly meaning?: (text: string) => string;
 }
 
 function described(fits: (text: string) => boolean, expected: string): Format {
@@ -49,6 +54,8 @@ export const FORMATS = {
   action: { problem: () => undefined, canonical: (text: string) => findAction(text)?.name ?? text },
   publicKey: { problem: publicKeyProblem, canonical: canonicalPem },
   certificates: { problem: certificatesProblem, canonical: canonicalPem },
+  eventCondition: { problem: conditionProblem, meaning: normalJson },
+  deliveryPolicy: { problem: deliveryPolicyProblem, meaning: normalJson },
   // The grammar lives in src/policy, which those who handle statements consult as well.
   statement: described((text) => text.length <= 100_000, 'a policy statement: it is over 100,000 characters long'),
 } as const satisfies Record<string, Format>;

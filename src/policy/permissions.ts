@@ -67,6 +67,19 @@ export const IAM_TYPES = {
     use: ['LOG_GROUP_UPDATE'],
     manage: ['LOG_GROUP_CREATE', 'LOG_GROUP_DELETE'],
   },
+  'audit-events': { read: ['AUDIT_EVENT_READ'] },
+  'ons-topics': {
+    inspect: ['ONS_TOPIC_INSPECT'],
+    read: ['ONS_TOPIC_READ'],
+    use: ['ONS_TOPIC_PUBLISH', 'ONS_TOPIC_SUBSCRIBE'],
+    manage: ['ONS_TOPIC_CREATE', 'ONS_TOPIC_UPDATE', 'ONS_TOPIC_DELETE', 'ONS_TOPIC_MOVE'],
+  },
+  'ons-subscriptions': standard('ONS_SUBSCRIPTION'),
+  'cloudevents-rules': {
+    inspect: ['EVENTRULE_LIST'],
+    read: ['EVENTRULE_READ'],
+    manage: ['EVENTRULE_CREATE', 'EVENTRULE_MODIFY', 'EVENTRULE_DELETE'],
+  },
 } as const satisfies Record<string, Tiers>;
 
 type IamType = keyof typeof IAM_TYPES;
@@ -79,6 +92,7 @@ export const IAM_FAMILIES: Readonly<Record<string, readonly IamType[]>> = {
   'operator-control-access-request': ['operator-control-accessrequest'],
   'database-family': ['exadata-infrastructures', 'cloud-exadata-infrastructures'],
   'logging-family': ['log-groups'],
+  'ons-family': ['ons-topics', 'ons-subscriptions'],
   'all-resources': Object.keys(IAM_TYPES) as IamType[],
 };
 

@@ -47,9 +47,9 @@ export class DataOpctlOperatorControl extends BoundDataSource {
   get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
-  /** Addresses to notify. */
+  /** Addresses that get mail when a request under it is raised, is approved or expires. */
   get emailIdList(): string[] { return this.getListAttribute('email_id_list'); }
-  /** A topic to notify. */
+  /** A topic that hears the same. Setting it takes `use ons-topics`. */
   get notificationTopicId(): string { return this.getStringAttribute('notification_topic_id'); }
   /** Tags that anyone who may edit it can set. */
   get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
@@ -473,6 +473,132 @@ export class DataOpctlLog extends BoundDataSource {
   get timeLastModified(): string { return this.getStringAttribute('time_last_modified'); }
   /** The OCID to look up. */
   get logId(): string { return this.getStringAttribute('log_id'); }
+}
+
+export interface DataOpctlNotificationTopicConfig extends TerraformMetaArguments {
+  /** The name to look up, instead of an OCID. */
+  readonly name?: string;
+  /** Where to look for that name. Default: the tenancy. */
+  readonly compartmentId?: string;
+  /** The OCID to look up. */
+  readonly topicId?: string;
+}
+
+/** `opctl_notification_topic`: Reads one notification topic. */
+export class DataOpctlNotificationTopic extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlNotificationTopicConfig = {}) {
+    super(scope, id, 'opctl_notification_topic', config, {
+      name: config.name,
+      compartment_id: config.compartmentId,
+      topic_id: config.topicId,
+    });
+  }
+  /** The name to look up, instead of an OCID. */
+  get name(): string { return this.getStringAttribute('name'); }
+  /** Where to look for that name. Default: the tenancy. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** What it is for. */
+  get description(): string { return this.getStringAttribute('description'); }
+  /** Tags that anyone who may edit it can set. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** The OCID to look up. */
+  get topicId(): string { return this.getStringAttribute('topic_id'); }
+  /** Where to publish to it: the backend. */
+  get apiEndpoint(): string { return this.getStringAttribute('api_endpoint'); }
+  /** Changes whenever it does. */
+  get etag(): string { return this.getStringAttribute('etag'); }
+  /** Its lifecycle state. One of `ACTIVE`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** When it was created. */
+  get timeCreated(): string { return this.getStringAttribute('time_created'); }
+}
+
+export interface DataOpctlSubscriptionConfig extends TerraformMetaArguments {
+  /** The OCID to look up. */
+  readonly subscriptionId: string;
+}
+
+/** `opctl_subscription`: Reads one subscription. */
+export class DataOpctlSubscription extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlSubscriptionConfig) {
+    super(scope, id, 'opctl_subscription', config, {
+      subscription_id: config.subscriptionId,
+    });
+  }
+  /** The topic. Subscribing takes `use ons-topics`. */
+  get topicId(): string { return this.getStringAttribute('topic_id'); }
+  /** The compartment that holds it. Changing this moves it. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** How messages are sent. One of `EMAIL`, `CUSTOM_HTTPS`, `SLACK`. */
+  get protocol(): string { return this.getStringAttribute('protocol'); }
+  /** An email address or an `https://` URL. Lists hide the query of a URL, and the path of Slack's. */
+  get endpoint(): string { return this.getStringAttribute('endpoint'); }
+  /** JSON that limits how long a message is retried. Without it, retries never end. */
+  get deliveryPolicy(): string { return this.getStringAttribute('delivery_policy'); }
+  /** Tags that anyone who may edit it can set. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Changes whenever it does. */
+  get etag(): string { return this.getStringAttribute('etag'); }
+  /** Its lifecycle state. One of `ACTIVE`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** When it was created, in milliseconds since 1970. */
+  get createdTime(): number { return this.getNumberAttribute('created_time'); }
+  /** The OCID to look up. */
+  get subscriptionId(): string { return this.getStringAttribute('subscription_id'); }
+}
+
+export interface DataOpctlEventsRuleConfig extends TerraformMetaArguments {
+  /** The name to look up, instead of an OCID. */
+  readonly displayName?: string;
+  /** Where to look for that name. Default: the tenancy. */
+  readonly compartmentId?: string;
+  /** The OCID to look up. */
+  readonly ruleId?: string;
+}
+
+/** `opctl_events_rule`: Reads one events rule. */
+export class DataOpctlEventsRule extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlEventsRuleConfig = {}) {
+    super(scope, id, 'opctl_events_rule', config, {
+      display_name: config.displayName,
+      compartment_id: config.compartmentId,
+      rule_id: config.ruleId,
+    });
+  }
+  /** The name to look up, instead of an OCID. */
+  get displayName(): string { return this.getStringAttribute('display_name'); }
+  /** Where to look for that name. Default: the tenancy. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** What it is for. */
+  get description(): string { return this.getStringAttribute('description'); }
+  /** Whether it publishes anything. */
+  get isEnabled(): IResolvable { return this.interpolationForAttribute('is_enabled'); }
+  /** A JSON object shaped like the events to match; `{}` matches all. */
+  get condition(): string { return this.getStringAttribute('condition'); }
+  /** Where matching events go. */
+  get actions(): IResolvable { return this.interpolationForAttribute('actions'); }
+  /** Tags that anyone who may edit it can set. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Its lifecycle state. One of `ACTIVE`, `INACTIVE`, `FAILED`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** Why it has held an event back. */
+  get lifecycleMessage(): string { return this.getStringAttribute('lifecycle_message'); }
+  /** When it was created. */
+  get timeCreated(): string { return this.getStringAttribute('time_created'); }
+  /** The OCID to look up. */
+  get ruleId(): string { return this.getStringAttribute('rule_id'); }
 }
 
 export interface DataOpctlOperatorActionConfig extends TerraformMetaArguments {
@@ -1153,6 +1279,139 @@ export class DataOpctlLogs extends BoundDataSource {
   get id(): string { return this.getStringAttribute('id'); }
   /** What was found, without the details that take `read`. */
   get logs(): IResolvable { return this.interpolationForAttribute('logs'); }
+}
+
+export interface DataOpctlNotificationTopicsFilterBlock {
+  /** An attribute of the items, or `freeform_tags.KEY`. */
+  readonly name: string;
+  /** What it may be, in the same case. */
+  readonly values: readonly string[];
+  /** Whether the values are unanchored regular expressions. */
+  readonly regex?: boolean | IResolvable;
+}
+
+export interface DataOpctlNotificationTopicsConfig extends TerraformMetaArguments {
+  /** Where to look. */
+  readonly compartmentId: string;
+  /** Only those with this `name`. */
+  readonly name?: string;
+  /** Only those with this `state`. */
+  readonly state?: string;
+  /** Keeps the items that pass. Every block must pass, each with any of its values. */
+  readonly filter?: readonly DataOpctlNotificationTopicsFilterBlock[];
+}
+
+/** `opctl_notification_topics`: Lists notification topics. */
+export class DataOpctlNotificationTopics extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlNotificationTopicsConfig) {
+    super(scope, id, 'opctl_notification_topics', config, {
+      compartment_id: config.compartmentId,
+      name: config.name,
+      state: config.state,
+      filter: config.filter?.map((item) => ({
+        name: item.name,
+        values: item.values,
+        regex: item.regex,
+      })),
+    });
+  }
+  /** Where to look. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** The path of the list. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Only those with this `name`. */
+  get name(): string { return this.getStringAttribute('name'); }
+  /** Only those with this `state`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** What was found, without the details that take `read`. */
+  get notificationTopics(): IResolvable { return this.interpolationForAttribute('notification_topics'); }
+}
+
+export interface DataOpctlSubscriptionsFilterBlock {
+  /** An attribute of the items, or `freeform_tags.KEY`. */
+  readonly name: string;
+  /** What it may be, in the same case. */
+  readonly values: readonly string[];
+  /** Whether the values are unanchored regular expressions. */
+  readonly regex?: boolean | IResolvable;
+}
+
+export interface DataOpctlSubscriptionsConfig extends TerraformMetaArguments {
+  /** Where to look. */
+  readonly compartmentId: string;
+  /** Only those with this `topic_id`. */
+  readonly topicId?: string;
+  /** Keeps the items that pass. Every block must pass, each with any of its values. */
+  readonly filter?: readonly DataOpctlSubscriptionsFilterBlock[];
+}
+
+/** `opctl_subscriptions`: Lists subscriptions. */
+export class DataOpctlSubscriptions extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlSubscriptionsConfig) {
+    super(scope, id, 'opctl_subscriptions', config, {
+      compartment_id: config.compartmentId,
+      topic_id: config.topicId,
+      filter: config.filter?.map((item) => ({
+        name: item.name,
+        values: item.values,
+        regex: item.regex,
+      })),
+    });
+  }
+  /** Where to look. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** Only those with this `topic_id`. */
+  get topicId(): string { return this.getStringAttribute('topic_id'); }
+  /** The path of the list. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** What was found, without the details that take `read`. */
+  get subscriptions(): IResolvable { return this.interpolationForAttribute('subscriptions'); }
+}
+
+export interface DataOpctlEventsRulesFilterBlock {
+  /** An attribute of the items, or `freeform_tags.KEY`. */
+  readonly name: string;
+  /** What it may be, in the same case. */
+  readonly values: readonly string[];
+  /** Whether the values are unanchored regular expressions. */
+  readonly regex?: boolean | IResolvable;
+}
+
+export interface DataOpctlEventsRulesConfig extends TerraformMetaArguments {
+  /** Where to look. */
+  readonly compartmentId: string;
+  /** Only those with this `display_name`. */
+  readonly displayName?: string;
+  /** Only those with this `state`. */
+  readonly state?: string;
+  /** Keeps the items that pass. Every block must pass, each with any of its values. */
+  readonly filter?: readonly DataOpctlEventsRulesFilterBlock[];
+}
+
+/** `opctl_events_rules`: Lists events rules. */
+export class DataOpctlEventsRules extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlEventsRulesConfig) {
+    super(scope, id, 'opctl_events_rules', config, {
+      compartment_id: config.compartmentId,
+      display_name: config.displayName,
+      state: config.state,
+      filter: config.filter?.map((item) => ({
+        name: item.name,
+        values: item.values,
+        regex: item.regex,
+      })),
+    });
+  }
+  /** Where to look. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** Only those with this `display_name`. */
+  get displayName(): string { return this.getStringAttribute('display_name'); }
+  /** Only those with this `state`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** The path of the list. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** What was found, without the details that take `read`. */
+  get rules(): IResolvable { return this.interpolationForAttribute('rules'); }
 }
 
 export interface DataOpctlOperatorActionsFilterBlock {

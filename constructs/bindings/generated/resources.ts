@@ -30,9 +30,9 @@ export interface OpctlOperatorControlConfig extends TerraformMetaArguments {
   readonly permittedLocations?: readonly string[];
   /** A message for operators who ask for access. */
   readonly systemMessage?: string;
-  /** Addresses to notify. */
+  /** Addresses that get mail when a request under it is raised, is approved or expires. */
   readonly emailIdList?: readonly string[];
-  /** A topic to notify. */
+  /** A topic that hears the same. Setting it takes `use ons-topics`. */
   readonly notificationTopicId?: string;
   /** Tags that anyone who may edit it can set. */
   readonly freeformTags?: Readonly<Record<string, string>>;
@@ -89,9 +89,9 @@ export class OpctlOperatorControl extends BoundResource {
   get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
-  /** Addresses to notify. */
+  /** Addresses that get mail when a request under it is raised, is approved or expires. */
   get emailIdList(): string[] { return this.getListAttribute('email_id_list'); }
-  /** A topic to notify. */
+  /** A topic that hears the same. Setting it takes `use ons-topics`. */
   get notificationTopicId(): string { return this.getStringAttribute('notification_topic_id'); }
   /** Tags that anyone who may edit it can set. */
   get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
@@ -694,4 +694,186 @@ export class OpctlLog extends BoundResource {
   get timeCreated(): string { return this.getStringAttribute('time_created'); }
   /** When it last changed. */
   get timeLastModified(): string { return this.getStringAttribute('time_last_modified'); }
+}
+
+export interface OpctlNotificationTopicConfig extends TerraformMetaArguments {
+  /** Unique in the tenancy, ignoring case. Changing it replaces the object. */
+  readonly name: string;
+  /** The compartment that holds it. Changing this moves it. */
+  readonly compartmentId: string;
+  /** What it is for. */
+  readonly description?: string;
+  /** Tags that anyone who may edit it can set. */
+  readonly freeformTags?: Readonly<Record<string, string>>;
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  readonly definedTags?: Readonly<Record<string, string>>;
+}
+
+/** `opctl_notification_topic`: Passes each message on to its subscriptions. Deleting it deletes them. */
+export class OpctlNotificationTopic extends BoundResource {
+  constructor(scope: Construct, id: string, config: OpctlNotificationTopicConfig) {
+    super(scope, id, 'opctl_notification_topic', config, {
+      name: config.name,
+      compartment_id: config.compartmentId,
+      description: config.description,
+      freeform_tags: config.freeformTags,
+      defined_tags: config.definedTags,
+    });
+  }
+  /** Unique in the tenancy, ignoring case. Changing it replaces the object. */
+  get name(): string { return this.getStringAttribute('name'); }
+  /** The compartment that holds it. Changing this moves it. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** What it is for. */
+  get description(): string { return this.getStringAttribute('description'); }
+  /** Tags that anyone who may edit it can set. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** The same as `id`. */
+  get topicId(): string { return this.getStringAttribute('topic_id'); }
+  /** Where to publish to it: the backend. */
+  get apiEndpoint(): string { return this.getStringAttribute('api_endpoint'); }
+  /** Changes whenever it does. */
+  get etag(): string { return this.getStringAttribute('etag'); }
+  /** Its lifecycle state. One of `ACTIVE`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** When it was created. */
+  get timeCreated(): string { return this.getStringAttribute('time_created'); }
+}
+
+export interface OpctlSubscriptionConfig extends TerraformMetaArguments {
+  /** The topic. Subscribing takes `use ons-topics`. Changing it replaces the object. */
+  readonly topicId: string;
+  /** The compartment that holds it. Changing this moves it. */
+  readonly compartmentId: string;
+  /** How messages are sent. One of `EMAIL`, `CUSTOM_HTTPS`, `SLACK`. Changing it replaces the object. */
+  readonly protocol: string;
+  /** An email address or an `https://` URL. Lists hide the query of a URL, and the path of Slack's. Changing it replaces the object. */
+  readonly endpoint: string;
+  /** JSON that limits how long a message is retried. Without it, retries never end. */
+  readonly deliveryPolicy?: string;
+  /** Tags that anyone who may edit it can set. */
+  readonly freeformTags?: Readonly<Record<string, string>>;
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  readonly definedTags?: Readonly<Record<string, string>>;
+}
+
+/** `opctl_subscription`: Sends a topic's messages to one address or URL. It is active at once, without confirmation. */
+export class OpctlSubscription extends BoundResource {
+  constructor(scope: Construct, id: string, config: OpctlSubscriptionConfig) {
+    super(scope, id, 'opctl_subscription', config, {
+      topic_id: config.topicId,
+      compartment_id: config.compartmentId,
+      protocol: config.protocol,
+      endpoint: config.endpoint,
+      delivery_policy: config.deliveryPolicy,
+      freeform_tags: config.freeformTags,
+      defined_tags: config.definedTags,
+    });
+  }
+  /** The topic. Subscribing takes `use ons-topics`. Changing it replaces the object. */
+  get topicId(): string { return this.getStringAttribute('topic_id'); }
+  /** The compartment that holds it. Changing this moves it. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** How messages are sent. One of `EMAIL`, `CUSTOM_HTTPS`, `SLACK`. Changing it replaces the object. */
+  get protocol(): string { return this.getStringAttribute('protocol'); }
+  /** An email address or an `https://` URL. Lists hide the query of a URL, and the path of Slack's. Changing it replaces the object. */
+  get endpoint(): string { return this.getStringAttribute('endpoint'); }
+  /** JSON that limits how long a message is retried. Without it, retries never end. */
+  get deliveryPolicy(): string { return this.getStringAttribute('delivery_policy'); }
+  /** Tags that anyone who may edit it can set. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Changes whenever it does. */
+  get etag(): string { return this.getStringAttribute('etag'); }
+  /** Its lifecycle state. One of `ACTIVE`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** When it was created, in milliseconds since 1970. */
+  get createdTime(): number { return this.getNumberAttribute('created_time'); }
+}
+
+export interface OpctlEventsRuleActionsBlockActionsBlock {
+  /** Publishes to a topic. Always `ONS`. */
+  readonly actionType: string;
+  /** The topic. Naming it takes `use ons-topics`. */
+  readonly topicId: string;
+  /** Whether this action is taken. */
+  readonly isEnabled: boolean | IResolvable;
+  /** What it is for. */
+  readonly description?: string;
+}
+
+export interface OpctlEventsRuleActionsBlock {
+  /** One for each topic, up to 10. */
+  readonly actions: readonly OpctlEventsRuleActionsBlockActionsBlock[];
+}
+
+export interface OpctlEventsRuleConfig extends TerraformMetaArguments {
+  /** It need not be unique. */
+  readonly displayName: string;
+  /** The compartment that holds it. Changing this moves it. */
+  readonly compartmentId: string;
+  /** What it is for. */
+  readonly description?: string;
+  /** Whether it publishes anything. */
+  readonly isEnabled: boolean | IResolvable;
+  /** A JSON object shaped like the events to match; `{}` matches all. */
+  readonly condition: string;
+  /** Tags that anyone who may edit it can set. */
+  readonly freeformTags?: Readonly<Record<string, string>>;
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  readonly definedTags?: Readonly<Record<string, string>>;
+  /** Where matching events go. */
+  readonly actions: OpctlEventsRuleActionsBlock;
+}
+
+/** `opctl_events_rule`: Publishes matching events of its compartment, and of those below it, to topics. */
+export class OpctlEventsRule extends BoundResource {
+  constructor(scope: Construct, id: string, config: OpctlEventsRuleConfig) {
+    super(scope, id, 'opctl_events_rule', config, {
+      display_name: config.displayName,
+      compartment_id: config.compartmentId,
+      description: config.description,
+      is_enabled: config.isEnabled,
+      condition: config.condition,
+      freeform_tags: config.freeformTags,
+      defined_tags: config.definedTags,
+      actions: config.actions && {
+        actions: config.actions.actions?.map((item) => ({
+          action_type: item.actionType,
+          topic_id: item.topicId,
+          is_enabled: item.isEnabled,
+          description: item.description,
+        })),
+      },
+    });
+  }
+  /** It need not be unique. */
+  get displayName(): string { return this.getStringAttribute('display_name'); }
+  /** The compartment that holds it. Changing this moves it. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** What it is for. */
+  get description(): string { return this.getStringAttribute('description'); }
+  /** Whether it publishes anything. */
+  get isEnabled(): IResolvable { return this.interpolationForAttribute('is_enabled'); }
+  /** A JSON object shaped like the events to match; `{}` matches all. */
+  get condition(): string { return this.getStringAttribute('condition'); }
+  /** Tags that anyone who may edit it can set. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Its lifecycle state. One of `ACTIVE`, `INACTIVE`, `FAILED`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** Why it has held an event back. */
+  get lifecycleMessage(): string { return this.getStringAttribute('lifecycle_message'); }
+  /** When it was created. */
+  get timeCreated(): string { return this.getStringAttribute('time_created'); }
 }

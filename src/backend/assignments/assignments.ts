@@ -9,6 +9,7 @@ import { standardRoutes } from '../collections/standard-routes';
 import { controlCollection } from '../controls/controls';
 import { controls } from '../controls/tables';
 import type { Database } from '../database/schema';
+import { recordChange } from '../events/changes';
 import { conflict, invalid } from '../http/errors';
 import type { Call, Route } from '../http/route';
 import { resourceCollection } from '../resources/resources';
@@ -96,9 +97,21 @@ const collection: Collection<typeof ASSIGNMENT, Assignment> = {
     return { ...record, unassignerId: caller.id, detachmentDescription: query.description };
   },
 
-  async afterSave({ database }, record, previous) {
+  async afterSave(call, record, previous) {
+    const { resourceId, resourceName, operatorControlId, opControlName = '' } = record;
+    await recordChange(call, collection, record, previous, {
+      subject: 'OperatorControlAssignment',
+      wording: `the assignment of ${quote(opControlName)} to ${quote(resourceName)}`,
+      resourceId,
+      resourceName,
+      additionalDetails: {
+        exadatainfrastructure_ocid: resourceId,
+        operatorcontrol_name: opControlName,
+        operatorcontrol_ocid: operatorControlId,
+      },
+    });
     for (const id of new Set([record.operatorControlId, previous?.operatorControlId])) {
-      if (id) await refreshControlState(database, id);
+      if (id) await refreshControlState(call.database, id);
     }
   },
 };

@@ -39,7 +39,7 @@ export interface Collection<K extends Kind = Kind, T extends Stored = Stored> {
   /** Keeps other records in step after any write. */
   afterSave?(call: Call, record: T, previous?: T): Promise<void>;
   /** Fields that are worked out when the object is read. */
-  derive?(call: Call, record: T): Values;
+  derive?(call: Call, record: T, view?: 'summary'): Values;
 }
 
 export function needsFrom(table: Readonly<Partial<Record<Access, readonly Permission[]>>>): (access: Access) => Need {

@@ -6,8 +6,9 @@ import type { Access, Collection } from './collection';
 const METHODS = { list: 'GET', get: 'GET', create: 'POST', update: 'PUT', delete: 'DELETE', move: 'POST' } as const;
 
 function operationName(kind: Kind, access: Access): string {
-  if (access === 'move') return `Change${pascalCase(kind.name)}Compartment`;
-  return pascalCase(`${access}_${access === 'list' ? kind.plural : kind.name}`);
+  const [name, plural] = kind.shortName ? [kind.shortName, `${kind.shortName}s`] : [kind.name, kind.plural];
+  if (access === 'move') return `Change${pascalCase(name)}Compartment`;
+  return pascalCase(`${access}_${access === 'list' ? plural : name}`);
 }
 
 /** Where a standard operation lives and what Oracle calls it. */

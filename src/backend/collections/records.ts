@@ -111,5 +111,5 @@ export function presentRecord<T extends Stored>(
   record: T,
   view?: 'summary',
 ): Values {
-  return present(collection.kind, { ...fieldsOf(record), ...collection.derive?.(call, record) }, view);
+  return present(collection.kind, { ...fieldsOf(record), ...collection.derive?.(call, record, view) }, view);
 }

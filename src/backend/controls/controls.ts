@@ -6,9 +6,13 @@ import { quote } from '../../model/text';
 import { assignments } from '../assignments/tables';
 import { type Collection, needsFrom } from '../collections/collection';
 import { standardRoutes } from '../collections/standard-routes';
+import { DELETED } from '../database/table';
+import { recordChange } from '../events/changes';
 import { conflict, invalid } from '../http/errors';
 import type { Call, Route } from '../http/route';
 import { groups, users } from '../identity/tables';
+import { cancelDeliveries } from '../notifications/outbox';
+import { loadTopicFor } from '../notifications/topics';
 import { findDefaultControl } from './in-force';
 import { type Control, controls } from './tables';
 
@@ -33,6 +37,20 @@ async function checkDefault(call: Call, record: Control): Promise<void> {
   const existing = await findDefaultControl(call.database, record.resourceType);
   if (existing && existing.id !== record.id) {
     throw conflict(`${record.resourceType} already has a default control: ${existing.id}.`, ['operatorControlName']);
+  }
+}
+
+async function cancelMailToRemovedAddresses({ database }: Call, record: Control, previous?: Control): Promise<void> {
+  const kept = new Set(
+    (record.lifecycleState === DELETED ? [] : record.emailIdList).map((address) => address.toLowerCase()),
+  );
+  for (const receiver of previous?.emailIdList.map((address) => address.toLowerCase()) ?? []) {
+    if (kept.has(receiver)) continue;
+    await cancelDeliveries(
+      database,
+      { source_id: record.id, receiver },
+      'The control no longer notifies this address.',
+    );
   }
 }
 
@@ -64,6 +82,9 @@ export const controlCollection: Collection<typeof CONTROL, Control> = {
   async check(call, record, previous) {
     await checkDefault(call, record);
     await checkApproversExist(call, record, previous);
+    if (record.notificationTopicId && record.notificationTopicId !== previous?.notificationTopicId) {
+      await loadTopicFor(call, 'ONS_TOPIC_PUBLISH', record.notificationTopicId, ['notificationTopicId']);
+    }
     const lastModifiedInfo = `${previous ? 'Changed' : 'Created'} by ${call.caller.name}`;
     return { ...record, lastModifiedInfo, timeOfModification: call.now.toISOString() };
   },
@@ -82,7 +103,17 @@ export const controlCollection: Collection<typeof CONTROL, Control> = {
     };
   },
 
-  async afterSave({ database }, { id, operatorControlName }, previous) {
+  async afterSave(call, record, previous) {
+    const { database } = call;
+    const { id, operatorControlName } = record;
+    await recordChange(call, controlCollection, record, previous, {
+      subject: 'OperatorControl',
+      wording: `the operator control ${quote(operatorControlName)}`,
+      resourceId: id,
+      resourceName: operatorControlName,
+      additionalDetails: { operatorcontrol_name: operatorControlName, operatorcontrol_ocid: id },
+    });
+    await cancelMailToRemovedAddresses(call, record, previous);
     if (!previous || previous.operatorControlName === operatorControlName) return;
     for (const assignment of await assignments.find(database, { operatorControlId: id })) {
       await assignments.save(database, { ...assignment, opControlName: operatorControlName });

@@ -1,4 +1,5 @@
 import type { Kysely } from 'kysely';
+import type { Delivery } from '../../model/delivery';
 
 /** A row of any table that `Table` manages: the whole record as JSON, and beside it the columns that queries need. */
 export type ObjectRow = { id: string; document: string } & Record<string, string | null>;
@@ -16,13 +17,53 @@ export type ObjectTableName =
   | 'assignments'
   | 'log_groups'
   | 'logs'
+  | 'topics'
+  | 'subscriptions'
+  | 'event_rules'
   | 'work_requests'
   | 'access_requests'
   | 'request_entries'
   | 'request_operators'
   | 'request_signatures';
 
+/** A row of a table that only grows. Ids sort in the order of writing. */
+export interface JournalRow {
+  id: string;
+  compartment_id: string;
+  created_at: string;
+}
+
+export interface EventRow extends JournalRow {
+  /** For a move, the compartment that the object left. */
+  former_compartment_id: string | null;
+  document: string;
+}
+
+/** One message for one receiver. */
+export interface DeliveryRow extends JournalRow {
+  state: Delivery['state'];
+  /** The subscription or control that asked for it. */
+  source_id: string;
+  protocol: string;
+  /** A mail address in lower case, or the subscription of a webhook. Each is sent one message at a time. */
+  receiver: string;
+  /** Without its secret parts. */
+  endpoint: string;
+  message_id: string;
+  event_type: string | null;
+  /** Null once it can no longer be sent. */
+  message: string | null;
+  attempts: number;
+  due_at: string;
+  /** Until then, one process is sending it. */
+  leased_until: string;
+  last_attempt_at: string | null;
+  problem: string | null;
+}
+
 export interface Schema extends Record<ObjectTableName, ObjectRow> {
+  events: EventRow;
+  deliveries: DeliveryRow;
   tenancy: { singleton: number; id: string; vendor_id: string; iam_revision: number };
   retry_tokens: {
     caller_id: string;

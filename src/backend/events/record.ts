@@ -1,33 +1,28 @@
-import type { DefinedTags, FreeformTags, Values } from '../../model/fields';
+import { nextJournalId } from '../collections/journal';
 import type { Call } from '../http/route';
 import type { Moment } from '../http/services';
+import { announce } from '../notifications/announce';
+import { envelopeOf } from './envelope';
+import type { EventFacts } from './facts';
 
-export type EventName =
-  | `${'Create' | 'Update' | 'Delete'}OperatorControl${'' | 'Assignment'}`
-  | `${'Create' | 'AutoApprove' | 'Approve' | 'Reject' | 'Revoke' | 'Expired' | 'Closed' | 'Extend'}AccessRequest`
-  | `${'Review' | 'Interaction' | 'Start'}AccessRequest`
-  | 'AddSharedOperator'
-  | 'OperatorLogin'
-  | 'OperatorLogout';
+export type { EventName } from '../../model/event-types';
+export type { EventFacts } from './facts';
 
-export interface EventFacts {
-  readonly name: EventName;
-  readonly compartmentId: string;
-  readonly resourceId: string;
-  readonly resourceName: string;
-  readonly freeformTags?: FreeformTags;
-  readonly definedTags?: DefinedTags;
-  /** The control whose `emailIdList` and `notificationTopicId` are to hear of it. */
-  readonly controlId?: string;
-  /** One sentence for people. It may hold text that somebody typed. */
-  readonly message: string;
-  /** The access request as customers see it after the change. */
-  readonly payload?: Values;
-  readonly stateChange?: { readonly previous?: Values; readonly current?: Values };
-  readonly additionalDetails: Readonly<Record<string, string | undefined>>;
-}
-
-/** Stores an event in the transaction of its change. Only a call by one of the customer's users is described in it. */
+/**
+ * Stores an event, and the notifications that it causes, in the transaction of its change. Only a call by one of the
+ * customer's users is described in it. Events take their order from these calls, so await each before the next.
+ */
 export async function recordEvent(cause: Moment | Call, facts: EventFacts): Promise<void> {
-  await Promise.resolve([cause, facts]);
+  const event = envelopeOf(cause, facts);
+  await cause.database
+    .insertInto('events')
+    .values({
+      id: await nextJournalId(cause.database, 'events'),
+      compartment_id: facts.compartmentId,
+      former_compartment_id: facts.formerCompartmentId ?? null,
+      created_at: event.eventTime,
+      document: JSON.stringify(event),
+    })
+    .execute();
+  await announce(cause, event, facts);
 }

@@ -1,3 +1,36 @@
-import type { Route } from '../http/route';
+import { AUDIT_SERVICE } from '../../model/api';
+import { toUtc, typedTimeProblem } from '../../model/time';
+import { pageOfJournal } from '../collections/journal';
+import { invalid } from '../http/errors';
+import { requiredParameter } from '../http/input';
+import { pageReply } from '../http/paging';
+import type { Call, Reply, Route } from '../http/route';
 
-export const eventRoutes: Route[] = [];
+/** Oracle's SDK writes hours before ten with one digit, so this takes more than RFC 3339. */
+function timeParameter(call: Call, name: string): string {
+  const text = requiredParameter(call, name);
+  const problem = typedTimeProblem(text);
+  if (problem) throw invalid([name], problem);
+  return toUtc(text);
+}
+
+async function listEvents(call: Call): Promise<Reply> {
+  const compartmentId = requiredParameter(call, 'compartmentId');
+  call.gate.require({ permissions: ['AUDIT_EVENT_READ'] }, { compartmentId });
+  const [start, end] = [timeParameter(call, 'startTime'), timeParameter(call, 'endTime')];
+  if (end < start) throw invalid(['endTime'], 'is before startTime');
+  const { items, next } = await pageOfJournal(
+    call,
+    call.database
+      .selectFrom('events')
+      .selectAll()
+      .where((row) => row('compartment_id', '=', compartmentId).or('former_compartment_id', '=', compartmentId))
+      .where('created_at', '>=', start)
+      .where('created_at', '<', end),
+  );
+  return pageReply(AUDIT_SERVICE, { items: items.map(({ document }): unknown => JSON.parse(document)), next });
+}
+
+export const eventRoutes: Route[] = [
+  { method: 'GET', path: `${AUDIT_SERVICE.basePath}/auditEvents`, operation: 'ListEvents', handle: listEvents },
+];

@@ -64,11 +64,11 @@ export function createApp(routes: readonly Route[], services: Services, tls?: Tl
     app.route({
       method: route.method,
       url: route.path,
-      handler: async ({ id, ip, method, url, headers, params, query, body }, reply) => {
+      handler: async ({ id, ip, protocol, host, method, url, headers, params, query, body }, reply) => {
         const bytes = Buffer.isBuffer(body) ? body : Buffer.alloc(0);
         const answer = await dispatch(
           route,
-          { id, ip, method, target: url, headers, params, query, body: bytes },
+          { id, ip, origin: `${protocol}://${host}`, method, target: url, headers, params, query, body: bytes },
           services,
         );
         return reply

@@ -10,6 +10,8 @@ export interface Incoming extends Signable {
   /** Its `opc-request-id`. */
   readonly id: string;
   readonly ip: string;
+  /** The backend's URL as the caller used it. */
+  readonly origin: string;
   readonly params: unknown;
   readonly query: unknown;
   readonly body: Buffer;

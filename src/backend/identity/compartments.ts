@@ -17,6 +17,7 @@ import { conflict, invalid, limitExceeded } from '../http/errors';
 import { choiceParameter, flagParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { logGroups } from '../logging/tables';
+import { rules, subscriptions, topics } from '../notifications/tables';
 import { resources } from '../resources/tables';
 import { recordWork } from '../work-requests/work-requests';
 import { checkStatementLimit } from './safeguards';
@@ -29,6 +30,9 @@ const CONTENTS: Record<string, Pick<Table<Stored>, 'findOne'>> = {
   'operator control': controls,
   assignment: assignments,
   'log group': logGroups,
+  topic: topics,
+  subscription: subscriptions,
+  'events rule': rules,
 };
 
 const INSPECTING = permissionsOf('all-resources', ['inspect']);

@@ -9,10 +9,11 @@ import { messageOf, UserError } from '../../model/errors';
 import { parseAddress } from '../../model/network';
 import { configPath, homeDirectory, listenAddress } from '../../model/settings';
 import { printable } from '../../model/text';
+import { type DeliveryOptions, readDeliverySettings } from '../delivery-settings';
 import { updateEndpoints, writeFirstProfiles } from '../first-profiles';
 import { type CommonOptions, reportFailure } from '../output';
 
-export interface ServeOptions extends CommonOptions {
+export interface ServeOptions extends CommonOptions, DeliveryOptions {
   readonly listen?: string;
   readonly database?: string;
   readonly tlsCert?: string;
@@ -35,12 +36,14 @@ function readTls({ tlsCert, tlsKey }: ServeOptions): TlsIdentity | undefined {
 export async function serve(options: ServeOptions): Promise<void> {
   const listen = parseAddress(listenAddress(options.listen));
   const tls = readTls(options);
+  const delivery = readDeliverySettings(options);
   if (options.publicUrl) parseEndpoint(options.publicUrl, '--public-url');
   const home = prepareHome(homeDirectory());
   const config = configPath(options.config);
   const backend = await startBackend({
     listen,
     tls,
+    delivery,
     database: options.database ?? homeDatabase(home),
     log: (entry) => console.error(printable(JSON.stringify(entry))),
     keepCredentials: (credentials) => writeFirstProfiles(config, credentials),

@@ -3,4 +3,5 @@ export { ASSIGNMENT } from './assignment';
 export { CONTROL } from './control';
 export { API_KEY, COMPARTMENT, GROUP, MEMBERSHIP, POLICY, USER } from './identity';
 export { LOG, LOG_GROUP } from './logging';
+export { EVENTS_RULE, SUBSCRIPTION, TOPIC } from './notifications';
 export { RESOURCE } from './resource';

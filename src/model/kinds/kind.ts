@@ -15,6 +15,8 @@ export interface Kind<F extends Fields = Fields> {
   /** In snake case: the Terraform type is `opctl_` and this. */
   readonly name: string;
   readonly plural: string;
+  /** What its own service calls it, where that is less than `name`. */
+  readonly shortName?: string;
   readonly description: string;
   readonly service: Service;
   /** The collection's path below the service's. `:field` stands for the id of a parent. */

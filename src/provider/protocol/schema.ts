@@ -8,6 +8,7 @@ export interface Attribute {
   readonly required?: boolean;
   readonly optional?: boolean;
   readonly computed?: boolean;
+  readonly sensitive?: boolean;
 }
 
 /** A block that repeats, and whose value is therefore a list. */

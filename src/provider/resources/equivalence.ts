@@ -12,7 +12,7 @@ function meaningOfText({ format, values }: Field, text: string): string {
   if (values) return text.toLowerCase();
   if (format === 'statement') return statementFingerprint(text);
   const rules: Format | undefined = format && FORMATS[format];
-  return rules?.canonical?.(text) ?? text;
+  return (rules?.meaning ?? rules?.canonical)?.(text) ?? text;
 }
 
 /** Terraform normalizes all text to NFC, so the server's text must be compared that way too. */

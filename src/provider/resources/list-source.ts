@@ -2,7 +2,7 @@ import { collectionPath } from '../../client/paths';
 import { ACCESS_SERVICE, IDENTITY_SERVICE } from '../../model/api';
 import { messageOf, type Problem } from '../../model/errors';
 import { type Field, type Fields, selectFields, type Values } from '../../model/fields';
-import { COMPARTMENT, LOG, LOG_GROUP, MEMBERSHIP } from '../../model/kinds';
+import { COMPARTMENT, EVENTS_RULE, LOG, LOG_GROUP, MEMBERSHIP } from '../../model/kinds';
 import { ACCESS_REQUEST } from '../../model/kinds/access-request';
 import { attributeOf, type Kind, parentField } from '../../model/kinds/kind';
 import { readValues } from '../../model/read-values';
@@ -60,6 +60,11 @@ const FURTHER_PARAMETERS = new Map<Kind, Fields>([
   ],
 ]);
 
+const RESULT_NAMES = new Map<Kind, string>([
+  [MEMBERSHIP, 'memberships'],
+  [EVENTS_RULE, 'rules'],
+]);
+
 interface Filter {
   readonly name: string;
   readonly values: readonly string[];
@@ -92,7 +97,7 @@ export class ListSource implements DataSourceType {
       fields: this.itemFields,
     };
     const isCollection = kind.service === ACCESS_SERVICE;
-    const plural = kind === MEMBERSHIP ? 'memberships' : kind.plural;
+    const plural = RESULT_NAMES.get(kind) ?? kind.plural;
     this.resultName = isCollection ? `${kind.name}_collection` : plural;
     this.fields = {
       ...this.parameters(),

@@ -175,9 +175,9 @@ export class ManagedResource implements ResourceType {
   }
 }
 
-function failureOf({ lifecycleState, errorMessage, lifecycleDetails }: Values): UserError {
+function failureOf({ lifecycleState, errorMessage, lifecycleDetails, lifecycleMessage }: Values): UserError {
   return new UserError(
-    `It is in the state ${String(lifecycleState)}: ${String(errorMessage ?? lifecycleDetails ?? 'no reason is given')}`,
+    `It is in the state ${String(lifecycleState)}: ${String(errorMessage ?? lifecycleDetails ?? lifecycleMessage ?? 'no reason is given')}`,
   );
 }
 

@@ -27,7 +27,7 @@ export class ObjectSource implements DataSourceType {
     private readonly kind: Kind,
     private readonly session: Session,
   ) {
-    this.idField = kind === COMPARTMENT ? 'id' : camelCase(`${kind.name}_id`);
+    this.idField = kind === COMPARTMENT ? 'id' : camelCase(`${kind.shortName ?? kind.name}_id`);
     this.byName = Object.entries(kind.filters).find(
       ([parameter]) => parameter === 'name' || parameter === 'displayName',
     );

@@ -4,12 +4,15 @@ import {
   ASSIGNMENT,
   COMPARTMENT,
   CONTROL,
+  EVENTS_RULE,
   GROUP,
   LOG,
   LOG_GROUP,
   MEMBERSHIP,
   POLICY,
   RESOURCE,
+  SUBSCRIPTION,
+  TOPIC,
   USER,
 } from '../../model/kinds';
 import { ACCESS_REQUEST } from '../../model/kinds/access-request';
@@ -37,6 +40,9 @@ const MANAGED: readonly Kind[] = [
   POLICY,
   LOG_GROUP,
   LOG,
+  TOPIC,
+  SUBSCRIPTION,
+  EVENTS_RULE,
 ];
 const READABLE: readonly Kind[] = [...MANAGED, ACTION, ACCESS_REQUEST];
 

@@ -13,7 +13,9 @@ const namedFieldsCache = new WeakMap<Fields, NamedField[]>();
 export function namedFields(fields: Fields = {}): NamedField[] {
   const named =
     namedFieldsCache.get(fields) ??
-    Object.entries(fields).map(([name, field]) => ({ name, attribute: attributeOf(name, field), field }));
+    Object.entries(fields)
+      .filter(([, field]) => !field.apiOnly)
+      .map(([name, field]) => ({ name, attribute: attributeOf(name, field), field }));
   namedFieldsCache.set(fields, named);
   return named;
 }
@@ -75,6 +77,7 @@ export function blockOf(description: string, fields: Fields | undefined): Block 
         required,
         optional: field.mode === 'optional',
         computed: !required,
+        sensitive: field.sensitive,
       };
     }
   }

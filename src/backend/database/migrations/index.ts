@@ -1,9 +1,11 @@
 import type { Migration } from 'kysely';
 import { accessPolicy } from './001-access-policy';
 import { accessRequests } from './002-access-requests';
+import { notifications } from './003-notifications';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
   '001-access-policy': accessPolicy,
   '002-access-requests': accessRequests,
+  '003-notifications': notifications,
 };
