@@ -2,6 +2,7 @@ import { createProvider } from '../../src/provider/resources/provider';
 import { testBackend } from '../support/backend';
 import { raise } from '../support/requests';
 import { connect } from '../support/sdk';
+import { notifier } from '../support/notifications';
 import { workspace } from '../support/terraform';
 
 let backend, admin;
@@ -24,6 +25,9 @@ test('every data source finds its object', async () => {
   const member = await admin.member('read users in tenancy');
   const { user, group, membership, policy } = member.made;
   const request = await raise(connect(backend.config, 'VENDOR'), resource);
+  const ons = notifier(admin);
+  const topic = await ons.topic({ compartmentId });
+  const [subscription, rule] = [await ons.subscribe(topic), await ons.rule(topic)];
   const one = ({ id }) => ({ id });
   const cases = {
     opctl_tenancy: [{}, { id: backend.tenancy }],
@@ -48,6 +52,12 @@ test('every data source finds its object', async () => {
       { configuration: [{ source: [{ resource: control.id }] }] },
     ],
     opctl_logs: [{ log_group_id: logGroup.id, source_resource: control.id }, { logs: [one(log)] }],
+    opctl_notification_topic: [{ topic_id: topic.topicId }, { name: topic.name }],
+    opctl_notification_topics: [{ compartment_id }, { notification_topics: [{ topic_id: topic.topicId }] }],
+    opctl_subscription: [{ subscription_id: subscription.id }, { endpoint: subscription.endpoint }],
+    opctl_subscriptions: [{ compartment_id, topic_id: topic.topicId }, { subscriptions: [one(subscription)] }],
+    opctl_events_rule: [{ rule_id: rule.id }, { actions: [{ actions: [{ topic_id: topic.topicId }] }] }],
+    opctl_events_rules: [{ compartment_id, state: 'ACTIVE' }, { rules: [one(rule)] }],
     opctl_resource: [{ name: resource.name, compartment_id }, one(resource)],
     opctl_resources: [{ compartment_id }, { resources: [one(resource)] }],
     opctl_operator_control: [

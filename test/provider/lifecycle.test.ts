@@ -2,6 +2,7 @@ import { generateApiKey } from '../../src/model/keys';
 import { createProvider } from '../../src/provider/resources/provider';
 import { testBackend } from '../support/backend';
 import { makeCertificate } from '../support/files';
+import { notifier } from '../support/notifications';
 import { workspace } from '../support/terraform';
 
 let backend, admin;
@@ -10,6 +11,7 @@ beforeAll(async () => ({ admin } = backend = await testBackend()));
 const TAGS = { freeform_tags: { owner: 'ops' }, defined_tags: { 'Ops.Tier': 'gold' } };
 const DESCRIBED = { changed: { description: 'changed', ...TAGS }, outside: { description: 'outside' } };
 const place = async () => (await admin.compartment()).id;
+const topicId = async () => (await notifier(admin).topic()).topicId;
 
 /** For each type: its least configuration, what an update adds or changes, and a change made behind Terraform's back. */
 const CASES = {
@@ -85,6 +87,43 @@ const CASES = {
       importId: ({ id }) => `logGroupId/${first.id}/logId/${id}`,
     };
   },
+  opctl_notification_topic: async () => ({
+    ...DESCRIBED,
+    path: '/20181201/topics',
+    least: { name: 'lifecycle', compartment_id: await place() },
+    changed: { ...DESCRIBED.changed, compartment_id: await place() },
+  }),
+  opctl_subscription: async () => ({
+    path: '/20181201/subscriptions',
+    least: {
+      topic_id: await topicId(),
+      compartment_id: await place(),
+      protocol: 'SLACK',
+      endpoint: 'https://127.0.0.1/x',
+    },
+    changed: {
+      ...TAGS,
+      compartment_id: await place(),
+      delivery_policy: '{"backoffRetryPolicy": {"policyType": "EXPONENTIAL", "maxRetryDuration": 7200000}}',
+    },
+    outside: { deliveryPolicy: { backoffRetryPolicy: { maxRetryDuration: 1000 } } },
+  }),
+  async opctl_events_rule() {
+    const action = async () => ({ action_type: 'ONS', is_enabled: true, topic_id: await topicId() });
+    const actions = [{ actions: [await action()] }];
+    return {
+      path: '/20181201/rules',
+      least: { display_name: 'lifecycle', compartment_id: await place(), is_enabled: true, condition: '{}', actions },
+      changed: {
+        ...DESCRIBED.changed,
+        compartment_id: await place(),
+        is_enabled: false,
+        condition: '{ "eventType": ["com.oraclecloud.operatorcontrol.operatorlogin"] }',
+        actions: [{ actions: [await action(), { ...(await action()), description: 'second' }] }],
+      },
+      outside: { isEnabled: false },
+    };
+  },
   opctl_resource: async () => ({
     ...DESCRIBED,
     path: '/opctl/v1/resources',
@@ -157,7 +196,7 @@ function body(attributes) {
   return `{\n${lines.join('\n')}\n}`;
 }
 
-const VOLATILE = /^(time_of_modification|time_last_modified|last_modified_info)$/;
+const VOLATILE = /^(etag|time_of_modification|time_last_modified|last_modified_info)$/;
 const lasting = (attributes) => Object.fromEntries(Object.entries(attributes).filter(([name]) => !VOLATILE.test(name)));
 
 test('every resource type has a case', () => {
