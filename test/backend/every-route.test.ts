@@ -1,6 +1,7 @@
 import { ROUTES } from '../../src/backend/routes';
 import { generateApiKey } from '../../src/model/keys';
 import { testBackend } from '../support/backend';
+import { notifier, toTopics } from '../support/notifications';
 import { application, raise, sshKey } from '../support/requests';
 import { connect, EXADATA, HIDDEN, refused, unique } from '../support/sdk';
 
@@ -14,6 +15,7 @@ beforeAll(async () => {
 
 const named = () => ({ compartmentId: backend.tenancy, name: unique('new'), description: '' });
 const workOf = ({ opcWorkRequestId: id }) => ({ id });
+const newTopic = () => notifier(admin).topic();
 
 /** For each collection: an object that exists, and the body that makes another. */
 const COLLECTIONS = {
@@ -81,6 +83,19 @@ const COLLECTIONS = {
   operators: { existing: async () => (await operator.newOperator()).made, body: () => ({ name: unique('new') }) },
   operatorAliases: { existing: async () => ({ id: (await raise(operator, await admin.resource())).operatorId }) },
   caller: { existing: () => ({}) },
+  auditEvents: { existing: () => ({}), query: { startTime: '2031-05-01T00:00:00Z', endTime: '2031-05-02T00:00:00Z' } },
+  topics: { existing: async () => ({ id: (await newTopic()).topicId }), body: named },
+  subscriptions: {
+    existing: async () => notifier(admin).subscribe(await newTopic()),
+    body: ({ topicId, compartmentId }) => ({ topicId, compartmentId, protocol: 'EMAIL', endpoint: 'a@example.com' }),
+  },
+  rules: {
+    existing: async () => notifier(admin).rule(await newTopic()),
+    body: async ({ compartmentId, displayName }) => ({
+      ...{ compartmentId, displayName, isEnabled: true, condition: '{}' },
+      actions: toTopics(await newTopic()),
+    }),
+  },
   workRequests: {
     existing: async ({ path }) =>
       path.startsWith('/20160918')
@@ -95,8 +110,14 @@ const ACTIONS = {
   changeLogGroup: async () => ({ targetLogGroupId: (await admin.logGroup()).id }),
   recoverCompartment: async ({ id }) => void (await admin.identity.deleteCompartment({ compartmentId: id })),
   state: () => ({ blocked: true }),
-  ...Object.fromEntries(['approve', 'reject', 'review', 'revoke', 'close'].map((name) => [name, () => ({})])),
+  ...Object.fromEntries(
+    ['approve', 'reject', 'review', 'revoke', 'close', 'retryDeliveries', 'rotateSigningSecret'].map((name) => [
+      name,
+      () => ({}),
+    ]),
+  ),
   interactionRequest: () => ({ moreInfoDetails: 'Why?' }),
+  messages: () => ({ body: 'Hello' }),
   extend: () => ({ durationSeconds: 60 }),
   share: () => ({ operator: strangeOperator.user, sshPublicKey: sshKey().publicKey }),
 };
@@ -107,7 +128,8 @@ async function validRequest(route) {
   const object = await collection.existing(route);
   const makeBody = ACTIONS[segments.at(-1)] ?? (route.method === 'POST' ? collection.body : undefined);
   const path = route.path.replace(/:(\w+)/g, (_, name) => object[name]);
-  return { method: route.method, path, query: { compartmentId: backend.tenancy }, body: await makeBody?.(object) };
+  const query = { compartmentId: backend.tenancy, ...collection.query };
+  return { method: route.method, path, query, body: await makeBody?.(object) };
 }
 
 /** Any operator may raise a request and list their own. */

@@ -49,7 +49,7 @@ test("the variables reach the backend of npm start, where a manifest's notify se
 
   await raise(connect(join(home, 'config'), 'VENDOR'), { id: 'bench' });
   expect(await mail.arrived(1)).toMatchObject([{ user: 'opctl', subject: 'Access request raised: bench' }]);
-  expect((await opctl.ok(['notification', 'deliveries', 'told'])).stdout).toMatch(/CreateAccessRequest to a@example/);
+  expect((await opctl.ok(['notification', 'deliveries', 'told'])).stdout).toMatch(/CreateAccessRequest +a@example/);
   expect(filesIn(home).filter((file) => readFileSync(file).includes('correct horse'))).toEqual([]);
 });
 

@@ -8,7 +8,7 @@ import { COMPARTMENT, CONTROL, SUBSCRIPTION } from '../../model/kinds';
 import type { Kind } from '../../model/kinds/kind';
 import { isOcid } from '../../model/ocid';
 import { countOf, quote } from '../../model/text';
-import { type CommonOptions, print } from '../output';
+import { type CommonOptions, print, table } from '../output';
 
 interface Listed {
   readonly id: string;
@@ -48,16 +48,16 @@ async function sourcePath(client: Client, source: string): Promise<string> {
   return pathOf(CONTROL, isOcid(source) ? source : await findControl(client, source));
 }
 
-function describe({ timeCreated, state, eventType, endpoint, attempts, problem }: Delivery): string {
-  const what = eventType?.split('.').at(-1) ?? 'message';
-  const why = problem ? `: ${problem}` : '';
-  return `${timeCreated}  ${state.padEnd(9)}  ${what} to ${endpoint} (${countOf(attempts, 'attempt')})${why}`;
+const HEADINGS = ['TIME', 'STATE', 'EVENT', 'TO', 'ATTEMPTS', 'PROBLEM'];
+
+function rowOf({ timeCreated, state, eventType, endpoint, attempts, problem }: Delivery): (string | undefined)[] {
+  return [timeCreated, state, eventType?.split('.').at(-1), endpoint, String(attempts), problem];
 }
 
 export async function deliveries(options: CommonOptions & { readonly state?: string }, source: string): Promise<void> {
   const client = new Client(loadProfile(options));
   const found = await client.list<Delivery>(`${await sourcePath(client, source)}/deliveries`, { state: options.state });
-  print(options, found, ...(found.length > 0 ? found.map(describe) : ['There are no deliveries.']));
+  print(options, found, found.length > 0 ? table([HEADINGS, ...found.map(rowOf)]) : 'There are no deliveries.');
 }
 
 export async function retry(options: CommonOptions, source: string): Promise<void> {
