@@ -216,6 +216,21 @@ describe('the outbox', () => {
     expect(live.received).toHaveLength(3);
   });
 
+  test('does not send a message again while it is sending it, even if the clock jumps', async () => {
+    const [{ ons, topic, hook, wait }, receiver] = [await post(), await webhookServer()];
+    const held = new Promise((resolve) => (receiver.answer = resolve));
+    const subscription = await hook(receiver.url);
+    await ons.publish(topic);
+    const response = await held;
+    const settled = wait(120);
+    // Any write wakes the courier.
+    await ons.topic();
+    await ons.topic();
+    response.end();
+    await settled;
+    expect(await ons.deliveries(subscription)).toMatchObject([{ state: 'DELIVERED', attempts: 1 }]);
+  });
+
   // Two SQLite connections in one process would block each other.
   if (!globalThis.USES_POSTGRES) return;
 

@@ -54,6 +54,7 @@ export interface DeliveryRow extends JournalRow {
   /** Null once it can no longer be sent. */
   message: string | null;
   attempts: number;
+  /** Empty for at once, whichever replica's clock is asked. */
   due_at: string;
   /** Until then, one process is sending it. */
   leased_until: string;

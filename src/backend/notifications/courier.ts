@@ -22,6 +22,7 @@ const CAPACITY = { mail: 5, webhook: 200 } as const;
 interface Attempt {
   /** Retries have lanes of their own, so that dead receivers cannot take up the room of live ones. */
   readonly lane: string;
+  readonly receiver: string;
   readonly cancel: AbortController;
   readonly ended: Promise<void>;
 }
@@ -77,7 +78,10 @@ export class Courier {
     const { database, clock } = this.services;
     for (const due of await findDue(database, clock())) {
       const lane = `${channelOf(due)} ${due.attempts > 0 ? 'retries' : 'first attempts'}`;
-      if ([...this.attempts].filter((attempt) => attempt.lane === lane).length >= CAPACITY[channelOf(due)]) continue;
+      const running = [...this.attempts];
+      // A clock that jumps ends leases early.
+      if (running.some(({ receiver }) => receiver === due.receiver)) continue;
+      if (running.filter((attempt) => attempt.lane === lane).length >= CAPACITY[channelOf(due)]) continue;
       const delivery = await lease(database, due, clock());
       if (delivery) this.start(delivery, lane);
     }
@@ -95,7 +99,7 @@ export class Courier {
         this.attempts.delete(attempt);
         void this.wake();
       });
-    const attempt = { lane, cancel, ended };
+    const attempt = { lane, receiver: delivery.receiver, cancel, ended };
     this.attempts.add(attempt);
     this.started++;
   }

@@ -21,7 +21,7 @@ function presentDelivery(row: DeliveryRow): Delivery {
     problem: row.problem ?? undefined,
     timeCreated: row.created_at,
     timeOfLastAttempt: row.last_attempt_at ?? undefined,
-    timeOfNextAttempt: state === 'PENDING' ? row.due_at : undefined,
+    timeOfNextAttempt: state === 'PENDING' && row.due_at ? row.due_at : undefined,
   };
 }
 
@@ -32,10 +32,10 @@ async function listDeliveries(call: Call, { id }: Stored): Promise<Reply> {
   return pageReply(OPCTL_SERVICE, { items: items.map(presentDelivery), next });
 }
 
-async function retryDeliveries({ database, now }: Call, { id }: Stored): Promise<Reply> {
+async function retryDeliveries({ database }: Call, { id }: Stored): Promise<Reply> {
   const { numUpdatedRows } = await database
     .updateTable('deliveries')
-    .set({ state: 'PENDING', due_at: now.toISOString() })
+    .set({ state: 'PENDING', due_at: '' })
     .where('source_id', '=', id)
     .where('state', 'in', ['PENDING', 'FAILED'])
     .executeTakeFirstOrThrow();

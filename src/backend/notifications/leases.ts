@@ -5,7 +5,7 @@ const LEASE_MILLISECONDS = 60_000;
 const FIRST_WAIT_MILLISECONDS = 5000;
 const LONGEST_WAIT_MILLISECONDS = 15 * 60_000;
 
-export type DueDelivery = Pick<DeliveryRow, 'id' | 'protocol' | 'attempts'>;
+export type DueDelivery = Pick<DeliveryRow, 'id' | 'protocol' | 'receiver' | 'attempts'>;
 
 function after(now: Date, milliseconds: number): string {
   return new Date(now.getTime() + milliseconds).toISOString();
@@ -21,9 +21,10 @@ export function findDue(database: Database, now: Date): Promise<DueDelivery[]> {
     .groupBy('receiver');
   return database
     .selectFrom('deliveries')
-    .select(['id', 'protocol', 'attempts'])
+    .select(['id', 'protocol', 'receiver', 'attempts'])
     .where('id', 'in', oldest)
     .orderBy('due_at')
+    .orderBy('id')
     .execute();
 }
 

@@ -52,7 +52,7 @@ export async function enqueue({ database, now }: Moment, parcels: readonly Parce
     event_type: message.event?.eventType ?? null,
     message: problem ? null : JSON.stringify(message),
     attempts: 0,
-    due_at: now.toISOString(),
+    due_at: '',
     leased_until: '',
     last_attempt_at: null,
     problem: problem ?? null,

@@ -2,13 +2,15 @@ import { lookup } from 'node:dns';
 import type { IncomingMessage } from 'node:http';
 import { request } from 'node:https';
 import { isIP, type LookupFunction } from 'node:net';
-import { rootCertificates } from 'node:tls';
+import { createSecureContext, rootCertificates, type SecureContext } from 'node:tls';
 import { type AddressRange, mayReach } from './addresses';
 import type { Message } from './message';
 import type { WebhookSettings } from './settings';
 import { signatureHeaders } from './signing';
 import { slackPayload } from './slack';
 import type { Subscription } from './tables';
+
+const contexts = new Map<string, SecureContext>();
 
 /** It does not say what a name resolves to: those who subscribe are not to map the backend's network. */
 function refusal(host: string): Error {
@@ -24,6 +26,13 @@ function guardedLookup(allowedRanges: readonly AddressRange[]): LookupFunction {
       if (!allowed[0]) return done(refusal(host), []);
       return options.all ? done(null, allowed) : done(null, allowed[0].address, allowed[0].family);
     });
+}
+
+/** Kept, because it takes parsing all of Node's CAs. */
+function trusting(ca: string): SecureContext {
+  const context = contexts.get(ca) ?? createSecureContext({ ca: [...rootCertificates, ca] });
+  contexts.set(ca, context);
+  return context;
 }
 
 function bodyFor({ protocol }: Subscription, message: Message): string {
@@ -52,7 +61,7 @@ export async function sendWebhook(
     // A shared agent could reuse a socket, or use a proxy, that the guard has not seen.
     agent: false,
     lookup: guardedLookup(allowedRanges),
-    ca: ca ? [...rootCertificates, ca] : undefined,
+    secureContext: ca ? trusting(ca) : undefined,
     signal,
   };
   const response = await new Promise<IncomingMessage>((resolve, reject) =>

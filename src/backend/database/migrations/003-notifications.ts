@@ -40,6 +40,7 @@ export const notifications: Migration = {
       optional: ['event_type', 'message', 'last_attempt_at', 'problem'],
       indexes: [
         ['state', 'due_at'],
+        ['state', 'leased_until'],
         ['source_id', 'created_at', 'id'],
       ],
     });
