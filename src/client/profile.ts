@@ -39,6 +39,12 @@ function readPrivateKey(file: string, passphrase?: string): KeyObject {
   }
 }
 
+/** Oracle's SDKs read the same file and take a value letter for letter, so dropping these would only hide the fault. */
+function decorationProblem(value: string): string | undefined {
+  if (/\s[#;]/.test(value)) return 'has a comment after its value; put the comment on a line of its own';
+  return /^["'“‘]/.test(value) ? 'is in quotes, which would be part of the value; remove them' : undefined;
+}
+
 export function loadProfile(choice: ProfileChoice): Profile {
   const path = configPath(choice.config);
   if (!existsSync(path)) {
@@ -51,15 +57,20 @@ export function loadProfile(choice: ProfileChoice): Profile {
   const settings = config.profile(name);
   if (!settings) throw new UserError(`${path} has no profile ${quote(name)}${suggestion(name, config.profileNames)}`);
   const place = `${path}, profile ${quote(name)}`;
-  const required = (key: string): string => {
-    if (!settings[key]) throw new UserError(`${place}: ${key} is missing`);
-    return settings[key];
-  };
-  const file = (key: string): string =>
+  const locate = (written: string): string =>
     resolve(
       dirname(path),
-      required(key).replace(/^~(?=\/)/, () => homedir()),
+      written.replace(/^~(?=\/)/, () => homedir()),
     );
+  const required = (key: string): string => {
+    const value = settings[key];
+    if (!value) throw new UserError(`${place}: ${key} is missing`);
+    const isRealPath = key.endsWith('_file') && existsSync(locate(value));
+    const problem = isRealPath ? undefined : decorationProblem(value);
+    if (problem) throw new UserError(`${place}: ${key} ${problem}`);
+    return value;
+  };
+  const file = (key: string): string => locate(required(key));
   return {
     tenancy: required('tenancy'),
     user: required('user'),

@@ -46,8 +46,16 @@ test.each([
   [`${TEXT}user=w`, 'other', /config:11: "user" is set twice/],
   [TEXT.replace('tenancy=t\n', ''), 'other', /tenancy is missing/],
   [TEXT.replace('127.0.0.1', 'backend.example.com'), 'other', /must be an https:\/\/ URL/],
+  [TEXT.replace('user=v', 'user=v  # checked'), 'other', /"other": user has a comment after its value/],
+  [TEXT.replace('key.pem', 'key.pem ; old'), 'other', /key_file has a comment after its value/],
+  [TEXT.replace('tenancy=t', 'tenancy="t"'), 'other', /tenancy is in quotes/],
 ])('a fault in the file is named (%#)', (content, profile, message) => {
   expect(() => loadProfile({ config: config(content), profile })).toThrow(message);
+});
+
+test('a key file can have what looks like a comment in its name', () => {
+  const key = write(scratch(), 'key #2.pem', privateKey);
+  expect(loadProfile({ config: config(TEXT.replace('key.pem', key)) }).privateKey.type).toBe('private');
 });
 
 test('an edit keeps everything else, and makes the file private', () => {
