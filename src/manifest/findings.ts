@@ -3,11 +3,13 @@ import { suggestion } from '../model/text';
 import type { Reader } from './reader';
 import type { Source } from './source';
 
-/** Finding the nearest name compares against every name, so it is done for the first problems only. */
-const MOST_SUGGESTIONS = 200;
+/** Finding the nearest name compares against every name, so a manifest gets only this many comparisons. */
+const MOST_COMPARISONS = 500_000;
 
 /** Reports problems by their path in the manifest. */
 export class Findings {
+  private comparisons = 0;
+
   constructor(
     private readonly source: Source,
     private readonly reader: Reader,
@@ -34,6 +36,9 @@ export class Findings {
   }
 
   suggest(name: string, candidates: () => Iterable<string>): string {
-    return this.source.problemCount < MOST_SUGGESTIONS ? suggestion(name, candidates()) : '';
+    if (this.comparisons >= MOST_COMPARISONS) return '';
+    const names = [...candidates()];
+    this.comparisons += names.length;
+    return suggestion(name, names);
   }
 }

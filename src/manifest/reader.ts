@@ -4,6 +4,7 @@ import { unstorableTextProblem } from '../model/read-values';
 import { quote } from '../model/text';
 import type { Schema } from './schema';
 import { offsetOf, type Source } from './source';
+import { NO_BREAK_SPACE } from './syntax';
 
 const NULLS = ['', '~', 'null', 'Null', 'NULL'];
 const BOOLEANS = new Map([
@@ -118,6 +119,9 @@ export class Reader {
             .trim()
             .normalize()
         : undefined;
+      // It looks like indentation and is not, so the key would land in a map further out.
+      if (isScalar(keyNode) && keyNode.type === 'PLAIN' && /^\s/.test(String(keyNode.value)))
+        this.source.report(offsetOf(pair.key), NO_BREAK_SPACE);
       const earlier = key === undefined ? undefined : pairs.get(key);
       if (key === undefined) this.source.report(offsetOf(pair.key, offsetOf(node)), 'a key must be plain text');
       else if (earlier)

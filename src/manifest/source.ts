@@ -1,48 +1,34 @@
-import {
-  type Alias,
-  isAlias,
-  isCollection,
-  isPair,
-  isScalar,
-  LineCounter,
-  type Node,
-  parseDocument,
-  type YAMLError,
-} from 'yaml';
+import { type Alias, isAlias, isCollection, isPair, isScalar, LineCounter, type Node } from 'yaml';
 import { quote } from '../model/text';
 import { ManifestError, type ManifestProblem } from './problems';
+import { DEEPEST_NESTING, type Fault, findExcess, parseYaml, syntaxFaults, TOO_DEEP } from './syntax';
 
 export const LARGEST_MANIFEST = 20 * 1024 * 1024;
-const DEEPEST_NESTING = 64;
+/** Aliases let a small file repeat one fault millions of times. */
+const MOST_PROBLEMS = 100_000;
 /** The least that a value takes up when written out. */
 const SMALLEST_VALUE = 2;
-
-const CLEARER_WORDS: Partial<Record<YAMLError['code'], string>> = {
-  MULTIPLE_DOCS: 'a manifest is one YAML document; remove this "---"',
-  TAB_AS_INDENT: 'YAML does not allow tabs as indentation; use spaces',
-  RESOURCE_EXHAUSTION: 'this is nested too deeply',
-};
 
 /** A parsed YAML file, and the problems found in it so far. Every scalar is still the text that was typed. */
 export class Source {
   readonly root: Node | null;
   private readonly lines = new LineCounter();
-  private readonly found: { offset: number; message: string }[] = [];
+  private readonly found: Fault[] = [];
   private readonly aliasTargets = new Map<Alias, Node>();
 
   constructor(
     readonly file: string,
     readonly text: string,
   ) {
-    // The library's own check for repeated keys takes quadratic time, so the reader does that.
-    const document = parseDocument(text, {
-      schema: 'failsafe',
-      uniqueKeys: false,
-      prettyErrors: false,
-      lineCounter: this.lines,
-    });
+    const excess = findExcess(text);
+    if (excess) {
+      this.countLines(excess.offset);
+      this.report(excess.offset, excess.message);
+      this.throwProblems();
+    }
+    const document = parseYaml(text, this.lines);
     this.root = document.contents;
-    for (const { pos, code, message } of document.errors) this.report(pos[0], CLEARER_WORDS[code] ?? message);
+    for (const { offset, message } of syntaxFaults(text, document.errors, this.lines)) this.report(offset, message);
     this.throwProblems();
     this.measure(this.root, new Map(), new Map(), 0);
     this.throwProblems();
@@ -52,16 +38,14 @@ export class Source {
     return isAlias(node) ? this.aliasTargets.get(node) : ((node ?? undefined) as Node | undefined);
   }
 
-  get problemCount(): number {
-    return this.found.length;
-  }
-
   lineOf(offset: number): number {
     return this.lines.linePos(offset).line;
   }
 
   report(offset: number, message: string): void {
-    this.found.push({ offset, message });
+    if (this.found.push({ offset, message }) < MOST_PROBLEMS) return;
+    this.found.push({ offset: this.text.length, message: 'checking stopped after 100,000 problems' });
+    this.throwProblems();
   }
 
   throwProblems(): void {
@@ -74,6 +58,12 @@ export class Source {
         return { file: this.file, line: Math.max(line, 1), column: Math.max(col, 1), message };
       });
     throw new ManifestError(problems);
+  }
+
+  /** Does for a text that is never parsed what the parser does on its way. */
+  private countLines(end: number): void {
+    this.lines.addNewLine(0);
+    for (let at = 0; at < end; at++) if (this.text[at] === '\n') this.lines.addNewLine(at + 1);
   }
 
   /** Links aliases to their anchors and adds up the expanded size, without expanding anything. */
@@ -93,7 +83,7 @@ export class Source {
     }
     if (!isScalar(node) && !isCollection(node)) return 0;
     if (node.anchor) anchors.set(node.anchor, node);
-    if (depth > DEEPEST_NESTING) this.refuse(node, 'this is nested too deeply');
+    if (depth > DEEPEST_NESTING) this.refuse(node, TOO_DEEP);
     let size = SMALLEST_VALUE + (isScalar(node) ? String(node.value).length : 0);
     for (const item of isCollection(node) ? node.items : []) size += this.measure(item, anchors, sizes, depth + 1);
     if (size > LARGEST_MANIFEST && this.aliasTargets.size > 0) {

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { parse } from 'yaml';
 import { loadManifest, parseManifest } from '../../src/manifest/load';
 import { ManifestError } from '../../src/manifest/problems';
+import { MOST_TOKENS } from '../../src/manifest/syntax';
 import { generateApiKey } from '../../src/model/keys';
 import { FLEET, makeCertificate, ROOT, scratch, write } from '../support/files';
 
@@ -164,6 +165,50 @@ test('input past a limit is refused', () => {
     expect.stringMatching(/with its aliases written out/),
   ]);
   expect(problems(`users: ${'['.repeat(100_000)}${']'.repeat(100_000)}`)[0]).toMatch(/nested too deeply/);
+});
+
+test.each([
+  ['brackets', `users: ${'['.repeat(5_000_000)}`, 'm.yaml:2:71: this is nested too deeply'],
+  ['dashes', `users:\n${'- '.repeat(5_000_000)}`, 'm.yaml:3:129: this is nested too deeply'],
+  ['values', `users: [${'a,'.repeat(MOST_TOKENS)}]`, expect.stringMatching(/^m.yaml:2:\d+: .*over 4 million words/)],
+])('millions of %s are refused before they are parsed', (_, body, message) => {
+  expect(problems(body)).toEqual([message]);
+});
+
+test('brackets and dashes inside a text are not nesting', () => {
+  const text = '[ - '.repeat(70).trim();
+  const { users } = read(`users:\n  a: { description: "${text}" }\n  b:\n    description: |\n      ${text}\n`);
+  expect([users.a.description, users.b.description]).toEqual([text, text]);
+});
+
+test('a fault that aliases multiply is reported 100,000 times at most', () => {
+  const keys = Array.from({ length: 400 }, (_, index) => `k${index}: 1`);
+  const users = Array.from({ length: 400 }, (_, index) => `  u${index}: *first\n`).join('');
+  const found = problems(`users:\n  first: &first { ${keys.join(', ')} }\n${users}`);
+  expect([found.length, found.at(-1)]).toEqual([100_001, 'm.yaml:404:1: checking stopped after 100,000 problems']);
+});
+
+test('each of a thousand mistyped names gets the nearest one', () => {
+  const groups = Array.from({ length: 1000 }, (_, index) => `  g${index}: { members: [laed] }\n`).join('');
+  const found = problems(`users: { lead: {} }\ngroups:\n${groups}`);
+  expect(found.filter((line) => line.endsWith('did you mean "lead"?'))).toHaveLength(1000);
+});
+
+test.each([
+  ['a Markdown fence', `\`\`\`yaml\n${TEXT}`, /^[^\n]*:1:1: this line is a Markdown fence; remove it$/],
+  ['a // comment', `// exported\n${JSON.stringify(parse(TEXT), null, 2)}`, /^[^\n]*:1:1: a comment starts with #$/],
+  [
+    'a no-break space after a key',
+    TEXT.replace('version: ', 'version:\u00a0'),
+    /^[^\n]*:2:9: this is a no-break[^\n]*$/,
+  ],
+  [
+    'no-break indentation',
+    'version: 1\nusers:\n  a:\n  \u00a0\u00a0tags: {}',
+    /^[^\n]*:4:3: this is a no-break[^\n]*$/,
+  ],
+])('%s in pasted text is named, and nothing else is blamed', (_, content, message) => {
+  expect(() => load(content)).toThrow(message);
 });
 
 test('thousands of uses of one anchor are fine', () => {
