@@ -28,6 +28,10 @@ const FOLDERS = [
 ];
 const WITHOUT_IO = ['src/model', 'src/policy'];
 const CDKTF = { regex: '^cdktf(/|$)', message: 'Import CDKTF through constructs/cdktf.ts.' };
+const LATE_IMPORT = {
+  selector: 'ImportExpression[source.value=/^\\.\\./]',
+  message: 'The layer rules cannot see import(); use an import statement.',
+};
 
 function layerRules([folder, allowed]) {
   const forbidden = FOLDERS.filter((name) => !allowed.includes(name) && !folder.split('/').includes(name));
@@ -37,8 +41,11 @@ function layerRules([folder, allowed]) {
       regex: `^(\\.\\./)+(src/(${forbidden.join('|')})(/|$)|(${forbidden.join('|')})/)`,
       message: `${folder} may import: ${allowed.join(', ') || 'nothing'}.`,
     },
+    ...(forbidden.includes('constructs')
+      ? [{ regex: '^(\\.\\./)+constructs$', message: `${folder} may not import the constructs.` }]
+      : []),
     ...(WITHOUT_IO.includes(folder)
-      ? [{ regex: '^node:(fs|https?|child_process)', message: `${folder} does no I/O.` }]
+      ? [{ regex: '^(node:)?(fs|https?|child_process)(/|$)', message: `${folder} does no I/O.` }]
       : []),
     ...(folder.endsWith('protocol')
       ? [{ regex: '^\\.\\./', message: 'The protocol knows nothing of this product.' }]
@@ -47,7 +54,7 @@ function layerRules([folder, allowed]) {
   return {
     files: [`${folder}/**/*.ts`],
     ignores: ['constructs/cdktf.ts'],
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
+    rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', LATE_IMPORT] },
   };
 }
 
