@@ -121,7 +121,7 @@ function checkPolicies({ policies }: SiftedSections, tree: CompartmentTree, find
         const statement = parseStatement(text);
         // Only the backend knows compartments by their OCIDs.
         const isCheckable = statement.kind === 'access' && statement.location.kind !== 'id' && tree.get(compartment);
-        return isCheckable && bindStatement(text, compartment, tree);
+        return isCheckable && bindStatement(text, compartment, tree, findings.suggest.bind(findings));
       });
       if (!(fault instanceof StatementError)) continue;
       findings.inText(['policies', name, 'statements', index], text, fault.offset, {

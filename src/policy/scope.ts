@@ -23,7 +23,16 @@ export function permissionsCovered(statement: Statement): Permission[] {
   return permissionsOf(access.type, effect === 'allow' ? VERBS.slice(0, tier + 1) : VERBS.slice(tier));
 }
 
-type Resolution = { readonly id: string } | { readonly problem: string };
+/** The step of a path at which there was no such compartment. */
+interface Miss {
+  readonly name: string;
+  readonly parentId: string;
+}
+
+type Resolution = { readonly id: string } | { readonly problem: string; readonly miss?: Miss };
+
+/** Finds the nearest name. That reads every candidate, so a caller with many statements can ration it. */
+type Suggest = (name: string, candidates: () => Iterable<string>) => string;
 
 function resolvePath(path: readonly string[], attachment: CompartmentNode, tree: CompartmentTree): Resolution {
   const [first = ''] = path;
@@ -37,11 +46,10 @@ function resolvePath(path: readonly string[], attachment: CompartmentNode, tree:
     const child = tree.child(node.id, name);
     if (!child) {
       const parent = node === tree.root ? 'the tenancy' : quote(node.name);
-      const hint = suggestion(
-        name,
-        tree.children(node.id).map((sibling) => sibling.name),
-      );
-      return { problem: `expected a compartment in ${parent}, found ${quote(name)}${hint}` };
+      return {
+        problem: `expected a compartment in ${parent}, found ${quote(name)}`,
+        miss: { name, parentId: node.id },
+      };
     }
     node = child;
   }
@@ -74,10 +82,17 @@ export function takesEffect(statement: Statement): statement is AccessStatement 
  * Checks a statement and returns the compartment that it governs, or nothing if it concerns only other services.
  * @throws StatementError
  */
-export function bindStatement(text: string, attachmentId: string, tree: CompartmentTree): string | undefined {
+export function bindStatement(
+  text: string,
+  attachmentId: string,
+  tree: CompartmentTree,
+  suggest: Suggest = (name, candidates): string => suggestion(name, candidates()),
+): string | undefined {
   const statement = parseStatement(text);
   if (!takesEffect(statement)) return undefined;
   const resolution = resolveLocation(statement.location, attachmentId, tree);
-  if ('problem' in resolution) throw new StatementError(text, statement.locationOffset, resolution.problem);
-  return resolution.id;
+  if ('id' in resolution) return resolution.id;
+  const { problem, miss } = resolution;
+  const hint = miss ? suggest(miss.name, () => tree.children(miss.parentId).map(({ name }) => name)) : '';
+  throw new StatementError(text, statement.locationOffset, problem + hint);
 }

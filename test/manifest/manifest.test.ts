@@ -194,6 +194,14 @@ test('each of a thousand mistyped names gets the nearest one', () => {
   expect(found.filter((line) => line.endsWith('did you mean "lead"?'))).toHaveLength(1000);
 });
 
+test('statements that name unknown compartments are all reported, but not each compared with every name', () => {
+  const lines = (line) => Array.from({ length: 1000 }, (_, index) => line(index)).join('\n');
+  const found = problems(`compartments:\n${lines((index) => `  place${index}:`)}
+policies:\n${lines((index) => `  p${index}: { statements: [allow group a to read users in compartment plaze${index}] }`)}`);
+  expect(found[0]).toMatch(/found "plaze0"; did you mean "place0"\?$/);
+  expect([found.length, found.filter((line) => line.includes('did you mean')).length]).toEqual([1000, 500]);
+});
+
 test.each([
   ['a Markdown fence', `\`\`\`yaml\n${TEXT}`, /^[^\n]*:1:1: this line is a Markdown fence; remove it$/],
   ['a // comment', `// exported\n${JSON.stringify(parse(TEXT), null, 2)}`, /^[^\n]*:1:1: a comment starts with #$/],
