@@ -50,13 +50,16 @@ function describe({ keyword, data, parentSchema, message = '' }: ErrorObject): s
   const schema = parentSchema as Schema;
   switch (keyword) {
     case 'type':
-      return `must be ${TYPE_WORDS[[schema.type].flat()[0] ?? '']}${typeof data === 'string' ? `, not ${quote(data)}` : ''}`;
+      return `${data === null ? 'is blank, and ' : ''}must be ${TYPE_WORDS[[schema.type].flat()[0] ?? '']}${typeof data === 'string' ? `, not ${quote(data)}` : ''}`;
     case 'enum':
       return schema.enum?.includes('all')
         ? `must be all, none or a list, as in [${String(data).slice(0, 40)}]`
         : notOneOf(String(data), (schema.enum ?? []).map(String));
     case 'format':
       return MANIFEST_FORMATS[schema.format ?? '']?.problem(String(data)) ?? message;
+    case 'minLength':
+    case 'minItems':
+      return 'must not be empty';
     case 'minimum':
     case 'maximum':
     case 'multipleOf':
@@ -78,9 +81,9 @@ export function checkShape(root: unknown, findings: Findings): void {
   const validate = validator();
   const errors = validate(root) ? [] : (validate.errors ?? []);
   const invalid: Path[] = [];
-  const wrongTypes = new Set(
-    errors.filter(({ keyword }) => keyword === 'type').map(({ instancePath }) => instancePath),
-  );
+  // A value of the wrong type, or an empty one, fails its other checks as well.
+  const isBasic = ({ keyword }: ErrorObject): boolean => keyword === 'type' || keyword === 'minLength';
+  const unusable = new Set(errors.filter(isBasic).map(({ instancePath }) => instancePath));
   for (const error of errors.filter(({ keyword }) => keyword !== 'if' && keyword !== 'propertyNames')) {
     const path = pathOf(root, error.instancePath);
     if (error.keyword === 'additionalProperties') {
@@ -93,7 +96,7 @@ export function checkShape(root: unknown, findings: Findings): void {
       findings.atKey(path, key === 'version' ? 'a manifest starts with "version: 1"' : `${quote(key)} is missing`);
     } else if (error.propertyName !== undefined) {
       findings.atKey([...path, error.propertyName], describe(error), path);
-    } else if (error.keyword === 'type' || !wrongTypes.has(error.instancePath)) {
+    } else if (isBasic(error) || !unusable.has(error.instancePath)) {
       findings.atValue(path, describe(error));
       invalid.push(path);
     }

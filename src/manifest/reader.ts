@@ -24,11 +24,12 @@ function allows(schema: Schema, type: string): boolean {
 }
 
 /**
- * What a key without a value stands for. An entry is still an entry, and a blank text or list is as if left out.
- * Anything else fails validation: a blank `window` or `approvals` must not quietly become the laxer default.
+ * What a key without a value stands for. An entry is still an entry, and what may be empty is as if left out.
+ * Anything else fails validation: a blank `window` or `maxDuration` must not quietly become the laxer default.
  */
 function blankValue(schema: Schema, isEntry: boolean): unknown {
   if (isEntry) return allows(schema, 'object') ? Object.create(null) : '';
+  if (schema.minLength || schema.minItems) return null;
   return ['string', 'array', 'null'].some((type) => allows(schema, type)) ? undefined : null;
 }
 

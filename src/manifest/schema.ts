@@ -19,6 +19,7 @@ export interface Schema {
   readonly items?: Schema;
   readonly enum?: readonly (string | number)[];
   readonly format?: FormatName | 'zonedTime';
+  readonly minLength?: number;
   readonly maxLength?: number;
   readonly minItems?: number;
   readonly maxItems?: number;
@@ -40,6 +41,11 @@ function list(description: string, format?: Schema['format']): Schema {
 
 function shortList(description: string, format?: Schema['format']): Schema {
   return { ...list(description, format), maxItems: 1000 };
+}
+
+/** A list whose absence permits everything, so that an empty one would do the opposite of what it seems to. */
+function permitted(description: string): Schema {
+  return { ...shortList(description, 'attribute'), minItems: 1 };
 }
 
 function integer({ minimum, maximum, multipleOf }: Field, description: string): Schema {
@@ -138,11 +144,17 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
         approverGroups: shortList('Groups that may approve, or `[use_iam_policy]` for anyone whom IAM allows to.'),
         approvers: shortList('Further users who may approve.'),
         approvals: integer(CONTROL.fields.numberOfApprovers, 'How many different people must approve. Default: 1.'),
-        maxDuration: text('The longest access, extensions included, as in `8h`. Default: `30d`.', 'duration'),
-        operators: object('Which operators may have access. Default: any.', {
-          nationalities: shortList('Each nationality of the operator must be one of these.', 'attribute'),
-          locations: shortList('The operator must work from one of these places.', 'attribute'),
-        }),
+        maxDuration: {
+          ...text('The longest access, extensions included, as in `8h`. Default: `30d`.', 'duration'),
+          minLength: 1,
+        },
+        operators: {
+          ...object('Which operators may have access. Default: any.', {
+            nationalities: permitted('Each nationality of the operator must be one of these.'),
+            locations: permitted('The operator must work from one of these places.'),
+          }),
+          type: 'object',
+        },
         message: text('A message for operators who ask for access.'),
         notify: shortList('Email addresses to notify.', 'email'),
         log: object(

@@ -71,8 +71,10 @@ export function syntaxFaults(text: string, errors: readonly YAMLError[], lines: 
   // Elsewhere, the same characters may be part of a text.
   if (pasted.some(({ offset }) => Math.abs(lineOf(offset) - firstLine) <= 1)) return pasted;
 
+  // A tab shifts its line to another level, and every line after it then looks misplaced.
+  const tabs = errors.filter(({ code }) => code === 'TAB_AS_INDENT');
   const byLine = new Map<number, Fault>();
-  for (const { pos, code, message } of errors) {
+  for (const { pos, code, message } of tabs.length > 0 ? tabs : errors) {
     // Once the parser has lost the document, it calls every token that is left unexpected.
     const isLost = message.includes('in YAML stream');
     if (!byLine.has(lineOf(pos[0])) && !(isLost && byLine.size > 0)) {

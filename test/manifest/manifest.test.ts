@@ -111,7 +111,7 @@ test.each([
     `${BASE}assignments: { x: { control: c, resources: [a], window: { from: 2031-05-09 10:00, to: 2031-05-10T00:00Z } } }`,
     /has no time zone, so it would be a different moment/,
   ],
-  [`${BASE}assignments: { x: { control: c, resources: [a], window: } }`, /window: must be a map/],
+  [`${BASE}assignments: { x: { control: c, resources: [a], window: } }`, /window: is blank, and must be a map/],
   [
     `${BASE}assignments: { x: { control: c, resources: [b] } }`,
     /"b" is of type EXACC, but the control is for LINUXHOST/,
@@ -122,7 +122,7 @@ test.each([
     BASE.replace('approverGroups', 'preApproved: INFRA_DIAG, approverGroups'),
     /must be all, none or a list, as in \[INFRA_DIAG\]/,
   ],
-  [BASE.replace('approverGroups', 'approvals: , approverGroups'), /approvals: must be a whole number/],
+  [BASE.replace('approverGroups', 'approvals: , approverGroups'), /approvals: is blank, and must be a whole number/],
   [BASE.replace('use_iam_policy', ''), /nobody could approve/],
   [
     `compartments: { p: {} }\n${BASE.replace('c: {', 'DEFAULT_OPERATOR_CONTROL: { compartment: p,')}`,
@@ -217,6 +217,43 @@ test.each([
   ],
 ])('%s in pasted text is named, and nothing else is blamed', (_, content, message) => {
   expect(() => load(content)).toThrow(message);
+});
+
+test('a tab in the indentation is named, and the lines after it are not blamed', () => {
+  expect(problems('users:\n  a:\n\temail: a@example.com\n    description: x\n    tags: {}\n')).toEqual([
+    'm.yaml:4:1: YAML does not allow tabs as indentation; use spaces',
+  ]);
+});
+
+describe("a control's limits on access", () => {
+  const control = (keys) =>
+    `controls:\n  c:\n    resourceType: EXACC\n    approverGroups: [use_iam_policy]\n    ${keys}`;
+
+  test('are read as typed, Norway included', () => {
+    const { controls } = read(
+      control('maxDuration: 1h 30m\n    operators: { nationalities: [NO], locations: [eu-west] }'),
+    );
+    expect(plain(controls.c)).toMatchObject({
+      maxDuration: '1h 30m',
+      operators: { nationalities: ['NO'], locations: ['eu-west'] },
+    });
+  });
+
+  test.each([
+    ['maxDuration: 8', /maxDuration: "8" is not a duration from 1s to 30d/],
+    ['maxDuration: 0s', /"0s" is not a duration/],
+    ['maxDuration: 30d1s', /"30d1s" is not a duration/],
+    ['maxDuration:', /maxDuration: is blank/],
+    ['maxDuration: ""', /maxDuration: must not be empty/],
+    ['operators:', /operators: is blank/],
+    ['operators: { locations: }', /locations: is blank/],
+    ['operators: { nationalities: [] }', /nationalities: must not be empty/],
+    ['operators: { locations: DE }', /locations: must be a list/],
+    ['operators: { locations: ["DE, FR"] }', /"DE, FR" is not a country or place/],
+    ['operators: { location: [DE] }', /unknown key "location"; did you mean "locations"/],
+  ])('refuse %s', (keys, message) => {
+    expect(problems(control(keys))).toEqual([expect.stringMatching(message)]);
+  });
 });
 
 test('thousands of uses of one anchor are fine', () => {
