@@ -27,9 +27,22 @@ export interface AssignmentProps extends TagProps {
   readonly syslog?: SyslogForwarding;
 }
 
-/** Every assignment in a stack, by resource. */
+type Slot = Scheduled & { readonly path: string };
+
+/** Every assignment in a stack whose times are known, by resource: the permanent one, then the windows in order. */
 class Schedules extends Construct {
-  readonly byResource = new Map<IResource, (Scheduled & { readonly path: string })[]>();
+  readonly byResource = new Map<IResource, Slot[]>();
+}
+
+/** Where a window belongs in a schedule. Its times are all spelled in UTC, so they sort as text. */
+function positionIn(slots: readonly Slot[], from = ''): number {
+  let [low, high] = [0, slots.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((slots[middle]?.window?.from ?? '') < from) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /**
@@ -101,8 +114,10 @@ export class Assignment extends Construct {
 
   private reserve(resource: IResource): void {
     const { byResource } = shared(this, 'schedules', (scope, id) => new Schedules(scope, id));
-    const others = byResource.get(resource) ?? [];
-    const clash = findClash({ window: this.window }, others);
+    const slots = byResource.get(resource) ?? [];
+    const position = positionIn(slots, this.window?.from);
+    const neighbours = [slots[0], slots[position - 1], slots[position]].filter((slot) => slot !== undefined);
+    const clash = findClash({ window: this.window }, neighbours);
     const message = clash && describeClash(clash, quote(resource.name), (other) => other.path);
     if (message && clash.reason !== 'no permanent') refuse(this, message);
     // The permanent one may be declared later. For a resource that is managed elsewhere, only the backend can tell.
@@ -111,7 +126,9 @@ export class Assignment extends Construct {
         validate: () => (labelled(this, permanentLabel(resource)).length > 0 ? [] : [message]),
       });
     }
-    byResource.set(resource, [...others, { window: this.window, path: this.node.path }]);
+    if (Object.values(this.window ?? {}).some((time) => Token.isUnresolved(time))) return;
+    slots.splice(position, 0, { window: this.window, path: this.node.path });
+    byResource.set(resource, slots);
   }
 }
 

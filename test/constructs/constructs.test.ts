@@ -101,6 +101,42 @@ controls: { strict: { resourceType: LINUXHOST, approverGroups: [approvers] } }\n
   ).toEqual(byHand.resource);
 });
 
+test("a control's limits on access reach Terraform, from props and from a manifest alike", () => {
+  const limits = { maxDuration: '1h30m', operators: { nationalities: ['NO'], locations: ['DE', 'FR'] } };
+  const control = (props) =>
+    synthesize(
+      (stack) => new OperatorControl(stack, 'c', { resourceType: 'EXACC', approverGroups: 'use_iam_policy', ...props }),
+    ).resource;
+  expect(control(limits).opctl_operator_control.c).toMatchObject({
+    max_duration_seconds: 5400,
+    permitted_nationalities: ['NO'],
+    permitted_locations: ['DE', 'FR'],
+  });
+  const controls = { c: { resourceType: 'EXACC', approverGroups: ['use_iam_policy'], ...limits } };
+  expect(fromManifest(stringify({ version: 1, controls }))).toEqual(control(limits));
+  expect(() => control({ maxDuration: '31d' })).toThrow('test/c: maxDuration: "31d" is not a duration');
+  expect(() => control({ operators: { locations: ['DE, FR'] } })).toThrow('"DE, FR" is not a country or place');
+});
+
+test.each([
+  ['05', '07', true],
+  ['03', '05', true],
+  ['01', '12', true],
+  ['04', '06', false],
+  ['10', '12', false],
+])('a window from day %s to %s is checked against others that were declared out of order', (from, to, overlaps) => {
+  const attempt = () =>
+    synthesize((stack) => {
+      const { control, resources } = basics(stack);
+      for (const [start, end] of [['08', '10'], ['02', '04'], [], ['06', '08'], [from, to]]) {
+        const window = start && { from: `2031-05-${start}T00:00Z`, to: `2031-05-${end}T00:00Z` };
+        new Assignment(stack, `from ${start}`, { control, resources, window });
+      }
+    });
+  if (overlaps) expect(attempt).toThrow('the window overlaps another of "db"');
+  else expect(Object.keys(attempt().resource.opctl_operator_control_assignment)).toHaveLength(5);
+});
+
 test('reordering entries changes nothing, and moving a resource changes one attribute of its assignment', () => {
   const reverse = (value, key) => {
     if (Array.isArray(value)) return ['resources', 'members'].includes(key) ? value.toReversed() : value;
