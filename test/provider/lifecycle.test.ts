@@ -150,10 +150,13 @@ const CASES = {
       pre_approved_op_action_list: ['INFRA_FULL'],
       approvers_list: [admin.user],
       number_of_approvers: 2,
+      max_duration_seconds: 5400,
+      permitted_nationalities: ['NO', 'de'],
+      permitted_locations: ['eu-west'],
       system_message: 'hello',
       email_id_list: ['a@example.com'],
     },
-    outside: { preApprovedOpActionList: ['INFRA_FULL'] },
+    outside: { preApprovedOpActionList: ['INFRA_FULL'], maxDurationSeconds: 60, permittedLocations: ['US'] },
   }),
   async opctl_operator_control_assignment() {
     const { id, name, resourceType, compartmentId } = await admin.resource();
