@@ -143,6 +143,13 @@ describe('retry tokens', () => {
   });
 });
 
+// Oracle's npm SDK puts a filter's value into the URL as it is, so its caller has to encode it.
+test.each(['two words', 'R & D', 'a+b #1', '100% Zürich'])('a list finds the name %s', async (name) => {
+  const compartmentId = (await admin.compartment()).id;
+  for (const operatorControlName of [name, 'R', 'a b']) await admin.control({ compartmentId, operatorControlName });
+  expect((await list({ compartmentId, displayName: encodeURIComponent(name) })).names).toEqual([name]);
+});
+
 describe('lists', () => {
   let compartmentId;
   beforeAll(async () => {
