@@ -11,6 +11,7 @@ const common = {
   platform: 'node',
   target: 'node20',
   logLevel: 'warning',
+  loader: { '.sh': 'text' },
 };
 const executable = { banner: { js: '#!/usr/bin/env node' } };
 
@@ -25,7 +26,7 @@ const parsedProto = {
   },
 };
 
-/** Writes the bundles in dist. Only the provider holds its dependencies, because Terraform copies it elsewhere. */
+/** Writes the bundles in dist. The provider and the agent hold their dependencies, because they are copied elsewhere. */
 async function bundle() {
   const library = { index: 'constructs/index.ts', app: 'stacks/app.ts', checkout: 'src/cli/checkout.ts' };
   await Promise.all([
@@ -37,10 +38,11 @@ async function bundle() {
       keepNames: true,
       plugins: [parsedProto],
     }),
+    build({ ...common, ...executable, entryPoints: { agent: 'src/cli/agent-main.ts' } }),
     build({ ...common, ...executable, entryPoints: { cli: 'src/cli/main.ts' }, packages: 'external' }),
     build({ ...common, entryPoints: library, packages: 'external' }),
   ]);
-  chmodSync(join(root, 'dist', 'cli.js'), 0o755);
+  for (const name of ['cli.js', 'agent.js']) chmodSync(join(root, 'dist', name), 0o755);
 }
 
 module.exports = { bundle };

@@ -11,6 +11,8 @@ import { policyRoutes } from './identity/policies';
 import { userRoutes } from './identity/users';
 import { logGroupRoutes } from './logging/log-groups';
 import { logRoutes } from './logging/logs';
+import { linkRoutes } from './nodes/link-routes';
+import { nodeRoutes } from './nodes/nodes';
 import { notificationRoutes } from './notifications/routes';
 import { operatorRoutes } from './operators/operators';
 import { requestRoutes } from './requests/routes';
@@ -33,6 +35,8 @@ export const ROUTES: readonly Route[] = [
   ...workRequestRoutes,
   ...requestRoutes,
   ...operatorRoutes,
+  ...nodeRoutes,
+  ...linkRoutes,
   ...eventRoutes,
   ...notificationRoutes,
 ];

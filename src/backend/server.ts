@@ -7,6 +7,7 @@ import { requestWorker } from './requests/timers';
 import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
 import type { Log, Services } from './http/services';
+import { Signals } from './nodes/signals';
 import { Courier } from './notifications/courier';
 import type { DeliverySettings } from './notifications/settings';
 import { ROUTES } from './routes';
@@ -46,7 +47,8 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
   try {
     const workers: Pick<Worker, 'wake' | 'stop'>[] = [];
     const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
-    const services: Services = { database, directory: new Directory(), clock, log, announceWrite };
+    const signals = new Signals({ database, clock, log });
+    const services: Services = { database, directory: new Directory(), clock, log, signals, announceWrite };
     const app = createApp(ROUTES, services, tls);
     const tenancies = await bootstrap(database, clock(), options.keepCredentials);
     await app.listen({ ...listen }).catch((error: unknown) => {
@@ -55,7 +57,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
       throw new UserError(`cannot listen on ${formatAddress(listen)}: ${cause}`);
     });
     const courier = new Courier(services, options.delivery ?? {});
-    workers.push(requestWorker(services), courier);
+    workers.push(signals, requestWorker(services), courier);
     announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {

@@ -3,6 +3,8 @@ import { VERSION } from '../model/release';
 import { ACCESS_STACK, DEFAULT_LISTEN } from '../model/settings';
 import type { ServeOptions } from './commands/serve';
 import type { DeploymentOptions } from './deployment';
+import { addAgentCommands } from './usage/agent';
+import { addNodeCommands } from './usage/node';
 import { addNotificationCommands } from './usage/notification';
 import { addOperatorCommands } from './usage/operator';
 import { addRequestCommands } from './usage/request';
@@ -87,5 +89,7 @@ program
 
 addRequestCommands(program);
 addOperatorCommands(program);
+addNodeCommands(program);
+addAgentCommands(program);
 
 program.parseAsync().catch(reportFailure);

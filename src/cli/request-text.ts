@@ -1,5 +1,6 @@
 import { formatDuration } from '../model/duration';
 import type { AccessRequest, HistoryEntry, Interaction } from '../model/kinds/access-request';
+import type { NodeAccess } from '../model/nodes/link';
 import { table } from './output';
 
 function shortTime(time?: string): string | undefined {
@@ -26,7 +27,11 @@ export function describeList(requests: readonly AccessRequest[]): string[] {
   ]);
 }
 
-export function describeRequest(request: AccessRequest, conversation: readonly Interaction[]): string[] {
+export function describeRequest(
+  request: AccessRequest,
+  conversation: readonly Interaction[],
+  nodes: readonly NodeAccess[],
+): string[] {
   const { approverDetails = [], extensionApproverDetails = [], shareApproverDetails = [] } = request;
   const rows = [
     ['Request', `${request.requestId} (${request.id})`],
@@ -46,6 +51,10 @@ export function describeRequest(request: AccessRequest, conversation: readonly I
     ...[...approverDetails, ...extensionApproverDetails, ...shareApproverDetails].map((vote) => [
       vote.approvalAction === 'APPROVED' ? 'Approved' : 'Rejected',
       [shortTime(vote.timeOfAuthorization), vote.approverId, vote.approvalComment].filter(Boolean).join('  '),
+    ]),
+    ...nodes.map(({ name, layer, state, problem, account, address }) => [
+      'Node',
+      [`${name} (${layer}) is ${state}`, account && `${account} at ${address}`, problem].filter(Boolean).join(': '),
     ]),
     ...conversation.map((said) => ['Said', `${shortTime(said.timeOfConversation)}  ${said.userName}: ${said.message}`]),
   ];

@@ -58,6 +58,12 @@ function parseJson(text: string): unknown {
   }
 }
 
+export function readResponse<Body>(response: RawResponse): Response<Body> {
+  const body = parseJson(response.text);
+  if (response.status >= 300 || (body === undefined && response.text !== '')) throw new ServiceError(response);
+  return { headers: response.headers, body: body as Body };
+}
+
 export class Client {
   private readonly transport: Transport;
 
@@ -71,10 +77,7 @@ export class Client {
   /** Retries passing faults. Every attempt of a POST carries the same retry token, so it takes effect once. */
   async request<Body = Values>(request: Outgoing): Promise<Response<Body>> {
     const token = request.method === 'POST' ? { 'opc-retry-token': randomUUID() } : undefined;
-    const response = await this.sendPatiently({ ...request, headers: { ...token, ...request.headers } });
-    const body = parseJson(response.text);
-    if (response.status >= 300 || (body === undefined && response.text !== '')) throw new ServiceError(response);
-    return { headers: response.headers, body: body as Body };
+    return readResponse(await this.sendPatiently({ ...request, headers: { ...token, ...request.headers } }));
   }
 
   /** Every item of a list, from all of its pages. */

@@ -34,3 +34,16 @@ export function writePrivateFile(file: string, content: string): void {
   renameSync(draft, file);
   flush(dirname(file));
 }
+
+/** Creates a file durably, unless it is there already. Of several processes that try, one succeeds. */
+export function claimFile(file: string, content: string): boolean {
+  try {
+    writeFileSync(file, content, { mode: 0o600, flag: 'wx' });
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    throw error;
+  }
+  flush(file);
+  flush(dirname(file));
+  return true;
+}

@@ -1,3 +1,4 @@
+import { OPCTL_SERVICE } from '../model/api';
 import { UserError } from '../model/errors';
 import { COMPARTMENT } from '../model/kinds';
 import { isOcid } from '../model/ocid';
@@ -14,4 +15,10 @@ export async function findCompartmentId(client: Client, nameOrId: string): Promi
   if (found) return found.id;
   const names = all.map(({ name }) => name);
   throw new UserError(`there is no compartment ${quote(nameOrId)}${suggestion(nameOrId, names)}`);
+}
+
+/** Takes an OCID, a name, or `COMPARTMENT:NAME`. */
+export async function findResource(client: Client, resource: string): Promise<{ id: string; compartmentId: string }> {
+  const request = { method: 'GET', path: `${OPCTL_SERVICE.basePath}/resourceLookup`, query: { resource } } as const;
+  return (await client.request<{ id: string; compartmentId: string }>(request)).body;
 }

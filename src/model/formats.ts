@@ -4,7 +4,7 @@ import { durationProblem } from './duration';
 import { conditionProblem } from './event-condition';
 import { normalJson } from './json';
 import { canonicalPem, certificatesProblem, publicKeyProblem } from './keys';
-import { isHost } from './network';
+import { isHost, readAddress } from './network';
 import { isOcid } from './ocid';
 import { printable, quote } from './text';
 import { parseInstant, rfc3339Problem, toUtc } from './time';
@@ -48,6 +48,8 @@ export const FORMATS = {
   },
   duration: { problem: durationProblem },
   host: described(isHost, 'a host name or an IP address'),
+  address: described((text) => readAddress(text) !== undefined && !/\s/.test(text), 'an address (HOST:PORT)'),
+  hostKey: matching(/^[a-z][\w@.-]{1,60} [A-Za-z0-9+/]{40,2000}={0,2}$/, 'an SSH host key (TYPE BASE64)'),
   time: { problem: rfc3339Problem, canonical: toUtc },
   date: described((text) => (parseInstant(text) ?? parseInstant(`${text}Z`)) !== undefined, 'a date (2031-05-09)'),
   // Whether an action exists depends on the resource type, so a rule checks that.

@@ -18,13 +18,16 @@ export interface ListenAddress {
   readonly port: number;
 }
 
-export function parseAddress(text: string): ListenAddress {
+export function readAddress(text: string): ListenAddress | undefined {
   const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:]+)):(\d{1,5})$/.exec(text.trim()) ?? [];
   const host = bracketed ?? plain;
-  if (!host || !isHost(host) || Number(port) > 65_535) {
-    throw new UserError(`${quote(text)} is not an address to listen on; expected HOST:PORT, as in 127.0.0.1:8720`);
-  }
-  return { host, port: Number(port) };
+  return host && isHost(host) && Number(port) <= 65_535 ? { host, port: Number(port) } : undefined;
+}
+
+export function parseAddress(text: string): ListenAddress {
+  const address = readAddress(text);
+  if (address) return address;
+  throw new UserError(`${quote(text)} is not an address to listen on; expected HOST:PORT, as in 127.0.0.1:8720`);
 }
 
 export function formatAddress({ host, port }: ListenAddress): string {

@@ -44,6 +44,12 @@ export const IAM_TYPES = {
     read: ['OPERATOR_CONTROL_ACCESSREQUEST_READ'],
     use: ['OPERATOR_CONTROL_ACCESSREQUEST_UPDATE'],
   },
+  'operator-nodes': {
+    inspect: ['OPERATOR_NODE_INSPECT'],
+    read: ['OPERATOR_NODE_READ'],
+    use: ['OPERATOR_NODE_UPDATE'],
+    manage: ['OPERATOR_NODE_CREATE', 'OPERATOR_NODE_DELETE'],
+  },
   ...MACHINE_TYPES,
   'autonomous-container-databases': { inspect: ['AUTONOMOUS_CONTAINER_DATABASE_INSPECT'] },
   tenancies: { inspect: ['TENANCY_INSPECT'] },

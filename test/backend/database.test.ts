@@ -52,12 +52,8 @@ test('a route that never asks IAM fails, and its write is rolled back', async ()
     await groups.save(call.database, { ...(await groups.get(call.database, group.id)), description: 'changed' });
     return { status: 200, body: { secret: true } };
   }
-  const services = { database, directory: new Directory(), clock: () => new Date() };
-  const app = createApp(
-    [{ method: 'POST', path: '/careless', operation: 'Careless', handle }],
-    services,
-    () => undefined,
-  );
+  const services = { database, directory: new Directory(), clock: () => new Date(), log() {}, announceWrite() {} };
+  const app = createApp([{ method: 'POST', path: '/careless', operation: 'Careless', handle }], services);
   afterFile(() => app.close().then(() => database.destroy()));
   const endpoint = new URL(await app.listen({ host: '127.0.0.1', port: 0 }));
   const response = await new Transport({ ...backend.admin.client.profile, endpoint }).send({

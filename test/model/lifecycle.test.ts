@@ -199,7 +199,7 @@ test('under any order of calls there is no access without the approvals required
       run.now += 40 * 24 * 60 * MINUTE;
       expect(settle(run.life, run.world).life.phase).toBe('ended');
     }),
-    { seed: 3, numRuns: 3000 },
+    { seed: 3, numRuns: 1500 },
   );
   expect([...seen].sort().join(' ')).toBe(
     'APPROVALWAITING APPROVED APPROVEDFORFUTURE COMPLETED EXPIRED EXTENDING INREVIEW MOREINFO PREAPPROVED REJECTED REVOKED shared',

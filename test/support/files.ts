@@ -39,12 +39,11 @@ export function filesIn(folder) {
 
 export const modeOf = (file) => statSync(file).mode & 0o777;
 
-/** A self-signed certificate for loopback, made by OpenSSL. */
-export function makeCertificate() {
+/** A self-signed certificate for an address, made by OpenSSL. */
+export function makeCertificate(address = '127.0.0.1') {
   const folder = scratch();
   const [certFile, keyFile] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-  const options =
-    '-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+  const options = `-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:${address}`;
   execFileSync('openssl', ['req', ...options.split(' '), '-out', certFile, '-keyout', keyFile], { stdio: 'ignore' });
   return { certFile, keyFile, cert: readFileSync(certFile, 'utf8'), key: readFileSync(keyFile, 'utf8') };
 }

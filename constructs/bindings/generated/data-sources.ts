@@ -197,6 +197,56 @@ export class DataOpctlResource extends BoundDataSource {
   get resourceId(): string { return this.getStringAttribute('resource_id'); }
 }
 
+export interface DataOpctlNodeConfig extends TerraformMetaArguments {
+  /** The name to look up, instead of an OCID. */
+  readonly name?: string;
+  /** Where to look for that name. Default: the tenancy. */
+  readonly compartmentId?: string;
+  /** The OCID to look up. */
+  readonly nodeId?: string;
+}
+
+/** `opctl_node`: Reads one node. */
+export class DataOpctlNode extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlNodeConfig = {}) {
+    super(scope, id, 'opctl_node', config, {
+      name: config.name,
+      compartment_id: config.compartmentId,
+      node_id: config.nodeId,
+    });
+  }
+  /** The name to look up, instead of an OCID. */
+  get name(): string { return this.getStringAttribute('name'); }
+  /** The resource that it is part of. */
+  get resourceId(): string { return this.getStringAttribute('resource_id'); }
+  /** Which of an action's cages applies to it. One of `cps`, `host`, `cell`, `guest`. */
+  get layer(): string { return this.getStringAttribute('layer'); }
+  /** What it is for. */
+  get description(): string { return this.getStringAttribute('description'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Where to look for that name. Default: the tenancy. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** Its resource's name. */
+  get resourceName(): string { return this.getStringAttribute('resource_name'); }
+  /** Its lifecycle state. One of `ACTIVE`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** Whether its agent is in touch. One of `UNENROLLED`, `CONNECTED`, `UNREACHABLE`. */
+  get linkState(): string { return this.getStringAttribute('link_state'); }
+  /** Where operators connect. */
+  get address(): string { return this.getStringAttribute('address'); }
+  /** The SSH host key there. */
+  get hostKey(): string { return this.getStringAttribute('host_key'); }
+  /** The agent's release. */
+  get agentVersion(): string { return this.getStringAttribute('agent_version'); }
+  /** When the agent last reported. */
+  get timeLastSeen(): string { return this.getStringAttribute('time_last_seen'); }
+  /** When it was created. */
+  get timeCreated(): string { return this.getStringAttribute('time_created'); }
+  /** The OCID to look up. */
+  get nodeId(): string { return this.getStringAttribute('node_id'); }
+}
+
 export interface DataOpctlCompartmentConfig extends TerraformMetaArguments {
   /** The name to look up, instead of an OCID. */
   readonly name?: string;
@@ -896,6 +946,52 @@ export class DataOpctlResources extends BoundDataSource {
   get id(): string { return this.getStringAttribute('id'); }
   /** What was found, without the details that take `read`. */
   get resources(): IResolvable { return this.interpolationForAttribute('resources'); }
+}
+
+export interface DataOpctlNodesFilterBlock {
+  /** An attribute of the items, or `freeform_tags.KEY`. */
+  readonly name: string;
+  /** What it may be, in the same case. */
+  readonly values: readonly string[];
+  /** Whether the values are unanchored regular expressions. */
+  readonly regex?: boolean | IResolvable;
+}
+
+export interface DataOpctlNodesConfig extends TerraformMetaArguments {
+  /** Where to look. */
+  readonly compartmentId: string;
+  /** Only those with this `name`. */
+  readonly name?: string;
+  /** Only those with this `resource_id`. */
+  readonly resourceId?: string;
+  /** Keeps the items that pass. Every block must pass, each with any of its values. */
+  readonly filter?: readonly DataOpctlNodesFilterBlock[];
+}
+
+/** `opctl_nodes`: Lists nodes. */
+export class DataOpctlNodes extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlNodesConfig) {
+    super(scope, id, 'opctl_nodes', config, {
+      compartment_id: config.compartmentId,
+      name: config.name,
+      resource_id: config.resourceId,
+      filter: config.filter?.map((item) => ({
+        name: item.name,
+        values: item.values,
+        regex: item.regex,
+      })),
+    });
+  }
+  /** Where to look. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** Only those with this `name`. */
+  get name(): string { return this.getStringAttribute('name'); }
+  /** Only those with this `resource_id`. */
+  get resourceId(): string { return this.getStringAttribute('resource_id'); }
+  /** The path of the list. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** What was found, without the details that take `read`. */
+  get nodes(): IResolvable { return this.interpolationForAttribute('nodes'); }
 }
 
 export interface DataOpctlCompartmentsFilterBlock {

@@ -310,6 +310,57 @@ export class OpctlResource extends BoundResource {
   get timeCreated(): string { return this.getStringAttribute('time_created'); }
 }
 
+export interface OpctlNodeConfig extends TerraformMetaArguments {
+  /** Unique in its resource, ignoring case. Changing it replaces the object. */
+  readonly name: string;
+  /** The resource that it is part of. Changing it replaces the object. */
+  readonly resourceId: string;
+  /** Which of an action's cages applies to it. One of `cps`, `host`, `cell`, `guest`. Changing it replaces the object. */
+  readonly layer: string;
+  /** What it is for. */
+  readonly description?: string;
+}
+
+/** `opctl_node`: One operating system of a resource, on which an agent gives access. Removing it cuts the agent off. */
+export class OpctlNode extends BoundResource {
+  constructor(scope: Construct, id: string, config: OpctlNodeConfig) {
+    super(scope, id, 'opctl_node', config, {
+      name: config.name,
+      resource_id: config.resourceId,
+      layer: config.layer,
+      description: config.description,
+    });
+  }
+  /** Unique in its resource, ignoring case. Changing it replaces the object. */
+  get name(): string { return this.getStringAttribute('name'); }
+  /** The resource that it is part of. Changing it replaces the object. */
+  get resourceId(): string { return this.getStringAttribute('resource_id'); }
+  /** Which of an action's cages applies to it. One of `cps`, `host`, `cell`, `guest`. Changing it replaces the object. */
+  get layer(): string { return this.getStringAttribute('layer'); }
+  /** What it is for. */
+  get description(): string { return this.getStringAttribute('description'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Its resource's compartment. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** Its resource's name. */
+  get resourceName(): string { return this.getStringAttribute('resource_name'); }
+  /** Its lifecycle state. One of `ACTIVE`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
+  /** Whether its agent is in touch. One of `UNENROLLED`, `CONNECTED`, `UNREACHABLE`. */
+  get linkState(): string { return this.getStringAttribute('link_state'); }
+  /** Where operators connect. */
+  get address(): string { return this.getStringAttribute('address'); }
+  /** The SSH host key there. */
+  get hostKey(): string { return this.getStringAttribute('host_key'); }
+  /** The agent's release. */
+  get agentVersion(): string { return this.getStringAttribute('agent_version'); }
+  /** When the agent last reported. */
+  get timeLastSeen(): string { return this.getStringAttribute('time_last_seen'); }
+  /** When it was created. */
+  get timeCreated(): string { return this.getStringAttribute('time_created'); }
+}
+
 export interface OpctlCompartmentConfig extends TerraformMetaArguments {
   /** Unique among its siblings, ignoring case. */
   readonly name: string;

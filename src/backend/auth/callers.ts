@@ -1,10 +1,11 @@
 import type { Principal, PrincipalGroup } from '../../policy/request';
 import type { Database } from '../database/schema';
 import { apiKeys, groups, memberships, users } from '../identity/tables';
+import { nodes } from '../nodes/tables';
 import { operators } from '../operators/tables';
 
 export interface Caller extends Principal {
-  readonly type: 'user' | 'operator';
+  readonly type: 'user' | 'operator' | 'node';
   readonly name: string;
   readonly isVendorAdministrator?: boolean;
 }
@@ -22,6 +23,8 @@ export async function findCaller(database: Database, keyId: string): Promise<Cal
   if (user?.lifecycleState === 'ACTIVE') {
     return { type: 'user', id: user.id, name: user.name, groups: await groupsOf(database, user.id) };
   }
+  const node = key && (await nodes.getLive(database, key.userId));
+  if (node) return { type: 'node', id: node.id, name: node.name, groups: [] };
   const operator = key && (await operators.getLive(database, key.userId));
   if (!operator) return undefined;
   const { id, name, isAdministrator } = operator;

@@ -24,7 +24,9 @@ export type ObjectTableName =
   | 'access_requests'
   | 'request_entries'
   | 'request_operators'
-  | 'request_signatures';
+  | 'request_signatures'
+  | 'nodes'
+  | 'node_holdings';
 
 /** A row of a table that only grows. Ids sort in the order of writing. */
 export interface JournalRow {
@@ -64,6 +66,8 @@ export interface DeliveryRow extends JournalRow {
 
 export interface Schema extends Record<ObjectTableName, ObjectRow> {
   events: EventRow;
+  /** PostgreSQL's driver gives a bigint as text. */
+  resource_signals: { resource_id: string; revision: number | string };
   deliveries: DeliveryRow;
   tenancy: { singleton: number; id: string; vendor_id: string; iam_revision: number };
   retry_tokens: {

@@ -12,6 +12,7 @@ import { type Moment, momentOf, type Services, write } from './services';
 const AUDIENCES: Record<Caller['type'], string> = {
   user: "the customer's users",
   operator: "the vendor's operators",
+  node: 'node agents',
 };
 
 async function runAuthorized(route: Route, call: Call): Promise<Reply> {
@@ -21,17 +22,17 @@ async function runAuthorized(route: Route, call: Call): Promise<Reply> {
   return reply;
 }
 
-async function run(route: Route, incoming: Incoming, keyId: string, moment: Moment): Promise<Reply> {
+async function callOf(route: Route, incoming: Incoming, keyId: string, moment: Moment): Promise<Call> {
   const { database, authorizer, now } = moment;
   const { audience = 'user' } = route;
-  const caller = await findCaller(database, keyId);
+  const caller = await (route.identify?.(incoming, moment) ?? findCaller(database, keyId));
   if (!caller) throw badCredentials(`the owner of ${keyId} is not active`);
   if (audience !== 'anyone' && caller.type !== audience)
     throw notAuthorizedOrNotFound(`this is for ${AUDIENCES[audience]}.`, {
       reason: `the caller is one of ${AUDIENCES[caller.type]}`,
       isToOperator: caller.type === 'operator',
     });
-  const call: Call = {
+  return {
     ...moment,
     caller,
     keyId,
@@ -44,6 +45,10 @@ async function run(route: Route, incoming: Incoming, keyId: string, moment: Mome
     body: parseBody(incoming.body),
     ifMatch: incoming.headers['if-match']?.toString(),
   };
+}
+
+async function run(route: Route, incoming: Incoming, keyId: string, moment: Moment): Promise<Reply> {
+  const call = await callOf(route, incoming, keyId, moment);
   const token = route.method === 'POST' && incoming.headers['opc-retry-token']?.toString();
   if (!token) return runAuthorized(route, call);
   return oncePerToken(call, token, `${incoming.target} ${bodyDigest(incoming.body)}`, () => runAuthorized(route, call));
@@ -51,7 +56,10 @@ async function run(route: Route, incoming: Incoming, keyId: string, moment: Mome
 
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
 export async function dispatch(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
-  const keyId = await verifySignature(services.database, incoming, services.clock());
+  const keyId = route.identify ? '' : await verifySignature(services.database, incoming, services.clock());
+  // A stranger is turned away before the write lock is taken.
+  await route.identify?.(incoming, await momentOf(services));
+  await route.hold?.(await callOf(route, incoming, keyId, await momentOf(services)), services);
   if (route.method === 'GET') return run(route, incoming, keyId, await momentOf(services));
   const reply = await write(services, async (moment) => {
     if (!route.keepsTerms) await markTermsChanged(moment.database);

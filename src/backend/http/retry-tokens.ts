@@ -34,7 +34,7 @@ export async function oncePerToken(
   }
 
   const reply = await run();
-  if (reply.refusal) return reply;
+  if (reply.refusal || reply.isSecret) return reply;
   await database
     .insertInto('retry_tokens')
     .values({

@@ -3,7 +3,7 @@ import type { Signable } from '../../model/signing';
 import type { Caller } from '../auth/callers';
 import type { Gate } from '../auth/gate';
 import type { ApiError } from './errors';
-import type { Moment } from './services';
+import type { Moment, Services } from './services';
 
 /** An HTTP request as it arrived. */
 export interface Incoming extends Signable {
@@ -38,6 +38,8 @@ export interface Reply {
   readonly body?: unknown;
   /** The object that a retry of this request is about. */
   readonly objectId?: string;
+  /** Not to be kept for a retry, which then runs again. */
+  readonly isSecret?: true;
   /** The answer, where what the write has recorded must be committed all the same. */
   readonly refusal?: ApiError;
 }
@@ -51,5 +53,9 @@ export interface Route {
   readonly audience?: Caller['type'] | 'anyone';
   /** Set on a write that cannot bear on other open requests, so that they need not be checked again. */
   readonly keepsTerms?: true;
+  /** For a caller who has no key yet: stands in for the signature, and throws unless the request proves who it is. */
+  identify?(incoming: Incoming, moment: Moment): Promise<Caller>;
+  /** Keeps an authenticated GET waiting. Its caller is then looked up anew. */
+  hold?(call: Call, services: Services): Promise<void>;
   handle(call: Call): Promise<Reply>;
 }

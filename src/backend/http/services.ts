@@ -1,6 +1,7 @@
 import type { Authorizer } from '../../policy/authorizer';
 import type { Directory } from '../auth/directory';
 import type { Database } from '../database/schema';
+import type { Signals } from '../nodes/signals';
 import { lockForWriting } from '../tenancy/tenancy';
 
 export type Log = (entry: Readonly<Record<string, unknown>>) => void;
@@ -11,6 +12,7 @@ export interface Services {
   readonly directory: Directory;
   readonly clock: () => Date;
   readonly log: Log;
+  readonly signals: Signals;
   /** Tells the workers that a write has been committed. */
   readonly announceWrite: () => void;
 }

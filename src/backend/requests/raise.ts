@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { actionProblem, findAction } from '../../model/actions';
 import { COMMENT, SECONDS, SEVERITIES } from '../../model/kinds/access-request';
-import { isOcid, newOcid } from '../../model/ocid';
+import { newOcid } from '../../model/ocid';
 import { type FixedAction, fixAction, type RequestContent, requestOcid } from '../../model/requests/content';
 import { raise } from '../../model/requests/lifecycle';
 import { formatTime } from '../../model/requests/request';
@@ -10,7 +10,8 @@ import { quote } from '../../model/text';
 import { invalid } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply } from '../http/route';
-import { type Resource, resources } from '../resources/tables';
+import { findResource, RESOURCE_REFERENCE } from '../resources/find';
+import type { Resource } from '../resources/tables';
 import { attempt, futureStart, requestReply, requireText } from './commands';
 import { readSshKey, SSH_KEY } from './ssh-key';
 import { store } from './store';
@@ -20,12 +21,7 @@ import { loadWorld } from './world';
 const GRACE_MILLISECONDS = 5 * 60_000;
 
 const FIELDS = {
-  resource: {
-    type: 'string',
-    mode: 'required',
-    maxLength: 1000,
-    description: 'An OCID, a name, or `COMPARTMENT:NAME`.',
-  },
+  resource: RESOURCE_REFERENCE,
   actions: { type: 'strings', mode: 'required', format: 'action', minItems: 1, maxItems: 50, description: 'What for.' },
   reason: { ...COMMENT, mode: 'required' },
   severity: { type: 'string', mode: 'optional', values: SEVERITIES, description: 'Default: `S4`.' },
@@ -34,22 +30,6 @@ const FIELDS = {
   timeRequestedForFutureAccess: { type: 'string', mode: 'optional', format: 'time', description: 'Default: now.' },
   containerDatabases: { type: 'strings', mode: 'optional', format: 'name', description: 'Default: none.' },
 } as const;
-
-async function findResource({ database, tree }: Call, reference: string): Promise<Resource> {
-  const byId = isOcid(reference) && (await resources.getLive(database, reference));
-  if (byId) return byId;
-  const qualified = ({ compartmentId, name }: Resource): string => `${tree.get(compartmentId)?.name}:${name}`;
-  const named = await resources.find(database, { name: reference });
-  const namesakes =
-    named.length > 0 ? [] : await resources.find(database, { name: reference.slice(reference.indexOf(':') + 1) });
-  const found = [...named, ...namesakes.filter((each) => qualified(each).toLowerCase() === reference.toLowerCase())];
-  if (found[0] && found.length === 1) return found[0];
-  const choices = found.slice(0, 10).map((each) => `${quote(qualified(each))} (${each.id})`);
-  throw invalid(
-    ['resource'],
-    found[0] ? `several have that name; say which: ${choices.join(', ')}` : `there is no resource ${quote(reference)}`,
-  );
-}
 
 function fixActions(references: readonly string[], { resourceType }: Resource): FixedAction[] {
   return [...new Set(references)].map((reference) => {

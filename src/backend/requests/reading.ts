@@ -8,6 +8,7 @@ import type { Slice } from '../database/table';
 import { invalid } from '../http/errors';
 import { pageOfTable, pageReply, readPaging } from '../http/paging';
 import type { Call, Reply, Route } from '../http/route';
+import { accessOnNodes } from '../nodes/access';
 import { requestReply } from './commands';
 import { presentRequest } from './present';
 import { threadKey, upToDate } from './store';
@@ -76,6 +77,12 @@ export function readingRoutes(
       path: `${base}/:id`,
       operation: 'GetAccessRequest',
       handle: async (call) => requestReply(await upToDate(call, await load(call))),
+    },
+    {
+      ...common,
+      path: `${base}/:id/nodes`,
+      operation: 'ListAccessRequestNodes',
+      handle: async (call) => pageReply(ACCESS_SERVICE, { items: await accessOnNodes(call, await load(call)) }),
     },
     ...(['history', 'interactions'] as const).map((thread): Route => ({
       ...common,

@@ -8,6 +8,7 @@ import { stateOf } from '../../model/requests/states';
 import { recordEvent } from '../events/record';
 import type { Call } from '../http/route';
 import type { Moment } from '../http/services';
+import { signalResource } from '../nodes/signals';
 import { hoursOf, presentRequest, SYSTEM } from './present';
 import { accessRequests, entries, type StoredRequest, type Thread } from './tables';
 import { loadWorld, type Surroundings } from './world';
@@ -83,6 +84,7 @@ async function announce(cause: Moment | Call, request: StoredRequest, note: Note
       opCtlId: control?.id,
       opCtlName: control?.name,
       operatorId: operator,
+      ...note.details,
       reason,
       decision: note.petition && subject,
     },
@@ -101,6 +103,7 @@ export async function store(
     request = await append(cause, request, 'history', historyEntry(request, note));
     await announce(cause, request, note);
   }
+  await signalResource(cause.database, request.resourceId);
   return accessRequests.save(cause.database, request);
 }
 

@@ -15,6 +15,7 @@ import { findDefaultControl } from '../controls/in-force';
 import { controls } from '../controls/tables';
 import type { Database } from '../database/schema';
 import type { Moment } from '../http/services';
+import { holdings } from '../nodes/tables';
 import { operators } from '../operators/tables';
 import { type Resource, resources } from '../resources/tables';
 import { participants, type StoredRequest } from './tables';
@@ -97,7 +98,7 @@ export async function loadWorld(
     fallback: (await findDefaultControl(database, resource.resourceType)) ?? builtInTerms(resource.resourceType),
     maintenanceWindows: resource.maintenanceWindows,
     isResourceRemoved: resource.lifecycleState !== 'ACTIVE',
-    holders: [],
+    holders: [...new Set((await holdings.find(database, { accessRequestId: id })).map(({ nodeName }) => nodeName))],
     inspectionProblem: (time) => inspectionProblem(moment, resource, time),
     operator: (alias) => known.get(alias),
     counts,

@@ -8,16 +8,19 @@ import { quote } from '../../model/text';
 import { parseInstant, rfc3339Problem } from '../../model/time';
 import { machinePermission } from '../../policy/permissions';
 import { assignments } from '../assignments/tables';
+import type { Need } from '../auth/gate';
 import type { Collection } from '../collections/collection';
 import { endpoint } from '../collections/operations';
 import { listRoute, objectReply, type Scope } from '../collections/read-routes';
-import { checkNameIsFree, commit, loadFor } from '../collections/records';
+import { checkNameIsFree, commit, loadFor, presentRecord } from '../collections/records';
 import { standardRoutes } from '../collections/standard-routes';
 import { applyChanges, loadForWrite } from '../collections/write-routes';
 import { governorOf } from '../controls/in-force';
 import { conflict, invalid } from '../http/errors';
 import { requiredParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
+import { nodes } from '../nodes/tables';
+import { findResource } from './find';
 import { type Resource, resources } from './tables';
 
 const ACCESSES = {
@@ -63,10 +66,15 @@ export const resourceCollection: Collection<typeof RESOURCE, Resource> = {
   async checkRemoval({ database }, record) {
     const assignment = await assignments.findOne(database, { resourceId: record.id });
     if (assignment) throw conflict(`The resource ${quote(record.name)} still has the assignment ${assignment.id}.`);
+    const node = await nodes.findOne(database, { resourceId: record.id });
+    if (node) throw conflict(`The resource ${quote(record.name)} still has the node ${quote(node.name)}.`);
     return record;
   },
 
-  async afterSave({ database }, { id, compartmentId }, previous) {
+  async afterSave({ database }, { id, compartmentId, name: resourceName }, previous) {
+    for (const node of await nodes.find(database, { resourceId: id })) {
+      await nodes.save(database, { ...node, compartmentId, resourceName });
+    }
     if (!previous || previous.compartmentId === compartmentId) return;
     for (const assignment of await assignments.find(database, { resourceId: id })) {
       await assignments.save(database, { ...assignment, resourceCompartmentId: compartmentId });
@@ -115,6 +123,14 @@ async function getControlInForce(call: Call): Promise<Reply> {
   };
 }
 
+async function lookUp(call: Call): Promise<Reply> {
+  const need = (resource: Resource): Need => resourceCollection.need('list', resource);
+  const isVisible = (each: Resource): boolean => need(each).permissions.every((one) => call.gate.allows(one, each));
+  const resource = await findResource(call, requiredParameter(call, 'resource'), isVisible);
+  call.gate.require(need(resource), resource);
+  return { status: 200, body: presentRecord(call, resourceCollection, resource, 'summary') };
+}
+
 export const resourceRoutes: Route[] = standardRoutes(
   resourceCollection,
   listRoute(resourceCollection, listScope),
@@ -125,4 +141,5 @@ export const resourceRoutes: Route[] = standardRoutes(
     operation: 'GetControlInForce',
     handle: getControlInForce,
   },
+  { method: 'GET', path: `${RESOURCE.service.basePath}/resourceLookup`, operation: 'LookUpResource', handle: lookUp },
 );

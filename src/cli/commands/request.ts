@@ -5,6 +5,7 @@ import { RequestClient, type Side } from '../../client/requests';
 import { UserError } from '../../model/errors';
 import type { Values } from '../../model/fields';
 import type { AccessRequest, HistoryEntry, Interaction } from '../../model/kinds/access-request';
+import type { NodeAccess } from '../../model/nodes/link';
 import { isOcid } from '../../model/ocid';
 import { namesOf, readSshPublicKey, secondsOf, timeOf } from '../arguments';
 import { type CommonOptions, print } from '../output';
@@ -72,7 +73,9 @@ export async function list(options: With<never, 'state' | 'resource' | 'compartm
 export async function show(options: CommonOptions, id: string): Promise<void> {
   const requests = await connect(options);
   const request = await requests.get(id);
-  print(options, request, describeRequest(request, await requests.below<Interaction>(request, 'interactions')));
+  const conversation = await requests.below<Interaction>(request, 'interactions');
+  const nodes = await requests.below<NodeAccess>(request, 'nodes');
+  print(options, { ...request, nodes }, describeRequest(request, conversation, nodes));
 }
 
 export async function history(options: CommonOptions, id: string): Promise<void> {

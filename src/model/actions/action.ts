@@ -7,10 +7,12 @@ export type Layer = (typeof LAYERS)[number];
 /** What an action permits on one layer. */
 export interface Cage {
   readonly readablePaths?: readonly string[];
+  /** What `sudocat` and its siblings may read as root, beside the writable paths. Default: the readable paths. */
+  readonly sudoPaths?: readonly string[];
   readonly writablePaths?: readonly string[];
   /** Writable for the permitted commands, but not open to the operator directly. */
   readonly toolPaths?: readonly string[];
-  /** Privileged commands. */
+  /** Privileged commands: a name, for the forms that `commands.ts` gives it, or a name and one form of its own. */
   readonly commands?: readonly string[];
   /** Privileged commands that may only list or show. */
   readonly readOnlyCommands?: readonly string[];

@@ -8,6 +8,11 @@ const READABLE = [
   ...['/opt/nessus', '/opt/oracle/dcs/log', '/opt/oracle/dcs/idempotencytoken_jobid_db'],
   '/opt/oracle.ExaWatcher/archive',
 ];
+// Root could read the databases' own files in the rest of the readable paths.
+const RESTRICTED_LOGS = [
+  ...['/var/log', '/etc/oratab', '/u02/oracle.ahf', '/u02/app/oracle/diag/rdbms', '/opt/oracle.ExaWatcher/archive'],
+  ...['/opt/oracle/dcs/log', '/opt/oracle/dcs/idempotencytoken_jobid_db'],
+];
 const FILE_READERS = ['sudols', 'sudocat', 'sudotail'];
 const BLOCKED = ['dd', 'kdumpctl', 'ipcrm', 'ipcmk'];
 
@@ -22,6 +27,7 @@ export const AUTONOMOUS_ACTIONS = [
     cages: {
       guest: {
         readablePaths: READABLE,
+        sudoPaths: RESTRICTED_LOGS,
         writablePaths: ['/tmp'],
         commands: [...FILE_READERS, 'execsql'],
         blockedCommands: BLOCKED,
@@ -37,6 +43,8 @@ export const AUTONOMOUS_ACTIONS = [
     cages: {
       guest: {
         readablePaths: [...READABLE, '/etc/crontab'],
+        sudoPaths: RESTRICTED_LOGS,
+        toolPaths: ['/var', '/u01', '/u02', '/acfs01'],
         commands: [...FILE_READERS, 'execsql', 'crsctl', 'srvctl', 'tfactl'],
         blockedCommands: [...BLOCKED, 'dgmgrl', 'asmcmd', 'sysresv'],
         aliases: {

@@ -3,6 +3,7 @@ import type { ResourceType } from '../resource-types';
 import { quote, suggestion } from '../text';
 import { type Action, type Cage, type Layer } from './action';
 import { AUTONOMOUS_ACTIONS } from './autonomous';
+import { mergeCages } from './cage';
 import { INFRASTRUCTURE_ACTIONS } from './infrastructure';
 
 const CATALOGUE = [
@@ -55,19 +56,5 @@ export function cageOf(action: Action, layer: Layer): Cage | undefined {
   const inherited = parent && cageOf(parent, layer);
   const own = action.cages[layer];
   if (!inherited || !own) return own ?? inherited;
-  const union = (key: Exclude<keyof Cage, 'aliases'>): string[] => [
-    ...new Set([...(inherited[key] ?? []), ...(own[key] ?? [])]),
-  ];
-  const commands = union('commands');
-  return {
-    readablePaths: union('readablePaths'),
-    writablePaths: union('writablePaths'),
-    toolPaths: union('toolPaths'),
-    commands,
-    readOnlyCommands: union('readOnlyCommands').filter((command) => !commands.includes(command)),
-    rootScripts: union('rootScripts'),
-    blockedCommands: union('blockedCommands'),
-    runAsUsers: union('runAsUsers'),
-    aliases: { ...inherited.aliases, ...own.aliases },
-  };
+  return mergeCages([inherited, own]);
 }

@@ -13,6 +13,7 @@ const CPS_COMMANDS = [
   ...words('sudovi sudorm systemctl reboot ifconfig lsof docker ipmitool dbmcli traceroute tcptraceroute'),
   ...words('journalctl exacloud du arping curl tcpdump crontab ethtool'),
 ];
+const MONITORS = words('top netstat');
 const CPS_LOGS = ['/var/log', '/opt/oracle.cellos', '/usr/local/nessus/results', '/opt/nessus/var/nessus/logs'];
 const NETWORK_TOOLS = words('restart ip ifconfig lspci');
 
@@ -51,20 +52,20 @@ export const INFRASTRUCTURE_ACTIONS = [
       cps: {
         readablePaths: [...CPS_LOGS, '/opt/oci/exacc/exacloud/log'],
         writablePaths: ['/u01'],
-        commands: CPS_COMMANDS,
+        commands: [...CPS_COMMANDS, ...MONITORS],
         runAsUsers: words('ecra exawatcher dbmsvc'),
       },
       host: {
         readablePaths: ['/var/log'],
         toolPaths: ['/var', '/opt/oracle'],
-        commands: [...FILE_READERS, ...SUPPORT_TOOLS, 'docker', 'podman'],
+        commands: [...FILE_READERS, ...SUPPORT_TOOLS, ...MONITORS, 'docker', 'podman'],
         readOnlyCommands: words('dbmcli virsh xm'),
         runAsUsers: ['dbmmonitor'],
       },
       cell: {
         readablePaths: ['/var/log'],
         toolPaths: ['/var', '/opt/oracle'],
-        commands: [...FILE_READERS, ...SUPPORT_TOOLS, 'lspci'],
+        commands: [...FILE_READERS, ...SUPPORT_TOOLS, ...MONITORS, 'lspci'],
         readOnlyCommands: ['cellcli'],
         runAsUsers: ['cellmonitor'],
       },

@@ -5,7 +5,9 @@ import type { World } from './terms';
 export type RequestEvent =
   | `${'Create' | 'AutoApprove' | 'Approve' | 'Reject' | 'Revoke' | 'Expired' | 'Closed' | 'Extend'}AccessRequest`
   | `${'Review' | 'Interaction' | 'Start'}AccessRequest`
-  | 'AddSharedOperator';
+  | 'AddSharedOperator'
+  | 'OperatorLogin'
+  | 'OperatorLogout';
 
 /** One line of a request's history. */
 export interface Note {
@@ -14,6 +16,8 @@ export interface Note {
   /** A user's id or an operator's alias. Without it, the service acted by itself. */
   readonly by?: string;
   readonly petition?: Petition;
+  /** For its event. */
+  readonly details?: Readonly<Record<string, string>>;
   readonly state: RequestState;
 }
 

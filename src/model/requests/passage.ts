@@ -96,7 +96,7 @@ export function passEnding(change: Change): void {
   const { life, world } = change;
   if (world.holders.length === 0) {
     Object.assign(life, { phase: 'ended', remark: undefined });
-    return change.note('Every node has confirmed that access is gone');
+    return change.note('Every enrolled node has confirmed that access is gone');
   }
   life.remark = `no confirmation yet from ${world.holders.join(', ')}`;
   if (!life.ending || life.ending.hasFailed || world.now < life.ending.at + CONFIRMATION_SECONDS * 1000) return;

@@ -2,10 +2,12 @@ import type { Migration } from 'kysely';
 import { accessPolicy } from './001-access-policy';
 import { accessRequests } from './002-access-requests';
 import { notifications } from './003-notifications';
+import { nodes } from './004-nodes';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
   '001-access-policy': accessPolicy,
   '002-access-requests': accessRequests,
   '003-notifications': notifications,
+  '004-nodes': nodes,
 };

@@ -1,0 +1,185 @@
+import {
+  chmodSync,
+  chownSync,
+  closeSync,
+  constants,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import type { Socket } from 'node:net';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../model/errors';
+import { formatAddress, parseAddress } from '../model/network';
+import type { Grant } from '../model/nodes/link';
+import { printable } from '../model/text';
+import { Broker } from './cage/broker';
+import type { LiveCage } from './cage/cage';
+import { furnish } from './cage/furnish';
+import { offerOf } from './cage/offer';
+import type { Cgroup, Limits } from './host/cgroup';
+import { type Layout, sudoersFile } from './host/layout';
+import { listenToPipe } from './host/pipes';
+import { runSystemProgram } from './host/programs';
+import { removeFolder } from './host/sweep';
+import { killByLoginUid, type UidRange, type User, type Users } from './host/users';
+import type { Identity } from './identity';
+import type { Log } from './log';
+import { welcomeText } from './welcome';
+
+/** How long sessions get to pass the reason on to their operators before they are killed. */
+const FAREWELL_MILLISECONDS = 25;
+
+/** What the accounts of one node share. */
+export interface Host {
+  readonly identity: Identity;
+  readonly layout: Layout;
+  readonly cgroup: Cgroup;
+  readonly users: Users;
+  readonly uids: UidRange;
+  readonly limits: Limits;
+  readonly log: Log;
+}
+
+function shellAssignments(variables: Readonly<Record<string, string | string[]>>): string {
+  const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+  const lines = Object.entries(variables).map(
+    ([name, value]) => `${name}=${Array.isArray(value) ? `(${value.map(quote).join(' ')})` : quote(value)}\n`,
+  );
+  return lines.join('');
+}
+
+function keyLine({ sshPublicKey, jumps }: Grant): string {
+  if (!/^[\w-]+ [A-Za-z0-9+/=]+$/.test(sshPublicKey)) throw new UserError('the SSH key is malformed');
+  const targets = jumps.map((address) => `permitopen="${formatAddress(parseAddress(address))}"`);
+  return `${['restrict', 'pty', ...(targets.length > 0 ? ['port-forwarding', ...targets] : [])].join(',')} ${sshPublicKey}\n`;
+}
+
+/** All that one grant has on the machine. */
+export class Account {
+  /** Known once `prepare` has begun. */
+  name?: string;
+  private user?: User;
+  private cage?: LiveCage;
+  private broker?: Broker;
+  private tether?: number;
+
+  private visits?: Socket;
+
+  constructor(
+    private readonly host: Host,
+    private readonly onVisit: (count: 'logins' | 'logouts') => void,
+  ) {}
+
+  /** Makes everything but the way in, which `admit` opens. After a failure, `remove` clears what is there. */
+  async prepare(grant: Grant): Promise<void> {
+    const { host } = this;
+    if (!/^opctl-[a-z0-9]{1,18}$/.test(grant.account)) throw new UserError('the account name is malformed');
+    const name = (this.name = await host.users.freeName(grant.account));
+    const { folder, cgroup } = this;
+    const scratch = join(folder, 'scratch');
+    for (const path of [scratch, join(folder, 'public')]) mkdirSync(path, { recursive: true });
+    cgroup.create(grant.cage && host.limits);
+
+    // In a cage the home on record is root's folder, so that no key can be planted there for the host's own sshd.
+    const home = grant.cage ? folder : join(scratch, 'home');
+    const entry = { account: name, grantId: grant.id, accessRequestId: grant.accessRequestId };
+    const space = `size=${Math.floor(host.limits.memoryBytes / 2)},nr_inodes=100k,mode=755,nosuid,nodev`;
+    const creation = host.users.create(entry, home, host.uids);
+    const steps = [
+      creation,
+      runSystemProgram('mount', ['-t', 'tmpfs', '-o', space, 'opctl', scratch]),
+      runSystemProgram('mkfifo', [
+        '--mode=600',
+        ...['tether', 'visits', 'public/bell'].map((each) => join(folder, each)),
+      ]),
+    ];
+    await Promise.allSettled(steps);
+    await Promise.all(steps);
+    const user = (this.user = await creation);
+    this.handOver(user);
+    this.write('farewell', "Your access is suspended: this node's agent has stopped.");
+    this.tether = openSync(join(folder, 'tether'), constants.O_RDWR);
+    this.visits = listenToPipe(join(folder, 'visits'));
+    createInterface({ input: this.visits }).on('line', (line) =>
+      this.onVisit(line === 'open_session' ? 'logins' : 'logouts'),
+    );
+    this.write('cgroups', cgroup.memberFiles.map((file) => `${file}\n`).join(''));
+
+    if (grant.cage) {
+      const { cage: rules, containerDatabases } = grant;
+      const offer = offerOf(rules, host.identity.layer, containerDatabases);
+      this.cage = { layout: host.layout, folder, user, cgroup, rules, offer, containerDatabases };
+      this.broker = new Broker(this.cage, (entry) => host.log({ request: grant.requestName, account: name, ...entry }));
+    } else writeFileSync(sudoersFile(name), `${name} ALL=(ALL:ALL) NOPASSWD: ALL\n`, { mode: 0o440, flag: 'wx' });
+    const cageVariables = this.cage && furnish(this.cage, grant.account);
+    this.write('session', shellAssignments({ cgroup: cgroup.path, ...cageVariables }));
+  }
+
+  /** Lets the operator in, or brings up to date what can change in a live grant. */
+  admit(grant: Grant): void {
+    const { name, layer, resourceName } = this.host.identity;
+    this.write('public/welcome', welcomeText(grant, `${name} (${layer} of ${resourceName})`, this.cage));
+    this.write('authorized_keys', keyLine(grant));
+  }
+
+  /** Shuts the door, tells every session why, and kills every process. */
+  async expel(why: string): Promise<void> {
+    if (!this.name) return;
+    this.broker?.stop();
+    try {
+      rmSync(join(this.folder, 'authorized_keys'), { force: true });
+      if (this.tether === undefined) return;
+      this.write('farewell', `Your access has ended. ${printable(why)}`);
+    } catch {
+      // A full disk must not keep anyone in.
+    } finally {
+      if (this.tether !== undefined) closeSync(this.tether);
+      this.tether = undefined;
+      if (this.cgroup.isPopulated) await sleep(FAREWELL_MILLISECONDS);
+      await this.cgroup.destroy();
+      if (this.user && !this.cage) await killByLoginUid(this.user.uid);
+    }
+  }
+
+  async remove(): Promise<void> {
+    if (!this.name) return;
+    await this.host.users.remove(this.name);
+    this.visits?.destroy();
+    await removeFolder(this.folder);
+  }
+
+  private get folder(): string {
+    return join(this.host.layout.accounts, this.name ?? '');
+  }
+
+  private get cgroup(): Cgroup {
+    return this.host.cgroup.child(this.name ?? '');
+  }
+
+  /** Other operators on the node cannot enter the folder, and this one can change only its scratch space. */
+  private handOver({ uid, gid }: User): void {
+    for (const [path, mode] of [
+      ['.', 0o750],
+      ['tether', 0o640],
+      ['public/bell', 0o620],
+    ] as const) {
+      chownSync(join(this.folder, path), 0, gid);
+      chmodSync(join(this.folder, path), mode);
+    }
+    for (const path of ['home', 'tmp', 'calls'].map((each) => join(this.folder, 'scratch', each))) {
+      mkdirSync(path, 0o700);
+      chownSync(path, uid, gid);
+    }
+  }
+
+  private write(name: string, text: string): void {
+    const [draft, file] = [join(this.folder, 'draft'), join(this.folder, name)];
+    writeFileSync(draft, text);
+    renameSync(draft, file);
+  }
+}

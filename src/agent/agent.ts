@@ -1,0 +1,88 @@
+import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { UserError } from '../model/errors';
+import { formatAddress, type ListenAddress } from '../model/network';
+import { VERSION } from '../model/release';
+import type { Host } from './account';
+import { seccompFilter } from './cage/seccomp';
+import { examine } from './doctor';
+import { Cgroup, type Limits } from './host/cgroup';
+import { Layout } from './host/layout';
+import { lockNode } from './host/lock';
+import { startSshd } from './host/sshd';
+import { sweep } from './host/sweep';
+import { type UidRange, Users } from './host/users';
+import { Watchdog } from './host/watchdog';
+import { profileOf, readIdentity } from './identity';
+import { Keeper } from './keeper';
+import { Link } from './link';
+import type { Log } from './log';
+
+export interface AgentOptions {
+  readonly dataFolder: string;
+  readonly listen: ListenAddress;
+  /** Where operators reach it, if that is not where it listens. */
+  readonly advertise?: ListenAddress;
+  readonly leaseSeconds: number;
+  readonly uids: UidRange;
+  readonly limits: Limits;
+  /** The command that runs `sweep` for this node, should the agent die. */
+  readonly sweepCommand: readonly string[];
+  readonly log: Log;
+  readonly stopSignal: AbortSignal;
+  onReady(address: string): void;
+}
+
+async function requirePrerequisites(): Promise<void> {
+  const missing = (await examine()).filter(({ problem }) => problem);
+  if (missing.length === 0) return;
+  const causes = missing.map(({ problem, fix }) => `${problem} (${fix})`).join('; ');
+  throw new UserError(`this machine cannot hold a cage, so the agent does not start: ${causes}`);
+}
+
+async function serve(host: Host, watchdog: Watchdog, options: AgentOptions): Promise<void> {
+  const { layout, identity, log } = host;
+  const { leaseSeconds, stopSignal } = options;
+  mkdirSync(layout.accounts, { recursive: true });
+  writeFileSync(join(layout.folder, 'seccomp'), seccompFilter());
+  const sshd = await startSshd(layout, host.cgroup.child('sshd').create(), options.listen);
+  const keeper = new Keeper(host, watchdog, leaseSeconds);
+  const address = formatAddress(options.advertise ?? sshd.address);
+  const self = { address, hostKey: sshd.hostKey, agentVersion: VERSION };
+  const link = new Link(profileOf(identity), keeper, self, leaseSeconds, log);
+  let isAnnounced = false;
+  const linked = link.run(() => {
+    if (!isAnnounced) options.onReady(formatAddress(sshd.address));
+    isAnnounced = true;
+  });
+  const fault = await Promise.race([
+    stopSignal.aborted ? undefined : once(stopSignal, 'abort').then(() => undefined),
+    once(sshd.process, 'exit').then(() => 'its sshd has died'),
+    once(watchdog.process, 'exit').then(() => 'its watchdog has died'),
+  ]);
+  await keeper.stop("This node's agent has stopped");
+  link.stop();
+  await linked;
+  if (fault) throw new UserError(`the agent has ended all access and stopped, because ${fault}`);
+}
+
+/** Gives access on this machine until it is told to stop. It starts from nothing, and leaves nothing. */
+export async function runAgent(options: AgentOptions): Promise<void> {
+  const { uids, limits, log } = options;
+  const identity = readIdentity(options.dataFolder);
+  await requirePrerequisites();
+  // Sessions read the agent's files, whatever the mask of whoever started it.
+  process.umask(0o022);
+  const layout = new Layout(identity.nodeId, resolve(options.dataFolder));
+  const lock = lockNode(layout);
+  await sweep(layout);
+  const cgroup = Cgroup.root().child(layout.name).create();
+  const watchdog = new Watchdog(cgroup, lock, options.sweepCommand);
+  try {
+    await serve({ identity, layout, cgroup, users: new Users(identity.nodeId), uids, limits, log }, watchdog, options);
+  } finally {
+    await sweep(layout);
+    watchdog.dismiss();
+  }
+}

@@ -1,0 +1,87 @@
+import { isUtf8 } from 'node:buffer';
+import { closeSync, constants, fstatSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { UserError } from '../../model/errors';
+
+const { O_RDONLY, O_WRONLY, O_NONBLOCK, O_NOFOLLOW } = constants;
+const LARGEST_CALL_BYTES = 64 * 1024;
+const MOST_WORDS = 1000;
+
+const PARTS = { words: O_RDONLY, in: O_RDONLY, life: O_RDONLY, out: O_WRONLY, err: O_WRONLY, reply: O_WRONLY };
+type Part = keyof typeof PARTS;
+
+export interface Asked {
+  readonly folder: string;
+  /** Set if the operator is at a terminal. */
+  readonly terminal?: { readonly rows: string; readonly columns: string; readonly type: string };
+  readonly words: readonly string[];
+}
+
+/** The agent's end of one run of `call.sh`. The operator made its files, so nothing about them is trusted. */
+export class Call {
+  private readonly open = new Map<Part, number>();
+  private life?: Socket;
+
+  /** Nothing if the files are not those of a call. */
+  static accept(base: string): Call | undefined {
+    const call = new Call();
+    try {
+      for (const [part, mode] of Object.entries(PARTS) as [Part, number][]) {
+        const descriptor = openSync(`${base}.${part}`, mode | O_NONBLOCK | O_NOFOLLOW);
+        call.open.set(part, descriptor);
+        const stats = fstatSync(descriptor);
+        if (part === 'words' ? !stats.isFile() : !stats.isFIFO()) throw new Error('not a call');
+        unlinkSync(`${base}.${part}`);
+      }
+      return call;
+    } catch {
+      call.close();
+      return undefined;
+    }
+  }
+
+  read(): Asked {
+    const buffer = Buffer.alloc(LARGEST_CALL_BYTES + 1);
+    const bytes = buffer.subarray(0, readSync(this.descriptor('words'), buffer));
+    const [folder = '/', size = '', type = '', ...words] = bytes.toString().split('\0').slice(0, -1);
+    if (bytes.length > LARGEST_CALL_BYTES || words.length > MOST_WORDS)
+      throw new UserError(`a command may have ${MOST_WORDS} arguments and 64 kB`);
+    if (!isUtf8(bytes)) throw new UserError('arguments must be UTF-8');
+    const [, rows, columns = ''] = /^(\d{1,4}) (\d{1,4})$/.exec(size) ?? [];
+    const terminal =
+      rows === undefined ? undefined : { rows, columns, type: /^[\w.+-]{1,40}$/.test(type) ? type : 'dumb' };
+    return { folder, terminal, words };
+  }
+
+  descriptor(part: Part): number {
+    return this.open.get(part) ?? -1;
+  }
+
+  /** Never waits: an operator who does not read loses the text. */
+  say(part: 'err' | 'reply', line: string): void {
+    try {
+      writeSync(this.descriptor(part), `${line}\n`);
+    } catch {
+      // The caller has gone.
+    }
+  }
+
+  onHangUp(listener: () => void): void {
+    const life = new Socket({ fd: this.descriptor('life'), writable: false });
+    this.open.delete('life');
+    this.life = life.on('error', listener).on('end', listener).on('data', listener);
+  }
+
+  /** Once the command has them, the agent's own copies would keep the caller from seeing their end. */
+  release(...parts: Part[]): void {
+    for (const part of parts.filter((each) => this.open.has(each))) {
+      closeSync(this.descriptor(part));
+      this.open.delete(part);
+    }
+  }
+
+  close(): void {
+    this.release(...this.open.keys());
+    this.life?.destroy();
+  }
+}

@@ -1,0 +1,55 @@
+# Every session runs this, as the operator and still outside the cage. It reads only what the agent has written.
+set -u
+PATH=/usr/sbin:/usr/bin:/sbin:/bin
+folder=${0%/*}/accounts/$USER
+
+refuse() {
+  echo "opctl: $1" >&2
+  exit 1
+}
+
+# shellcheck source=/dev/null
+. "$folder/session" || refuse 'this access has ended'
+[[ $(</proc/self/cgroup) == *"0::$cgroup"* && $(</proc/self/loginuid) == "$UID" ]] ||
+  refuse 'PAM has not tied this session to its grant'
+
+# The agent holds the other end, and lets go when the access ends or it dies.
+{
+  read -r <"$folder/tether"
+  printf '\r\nopctl: %s\r\n' "$(<"$folder/farewell")" >&2
+} </dev/null >/dev/null &
+trap 'kill $! 2>/dev/null' EXIT
+
+if [[ -v SSH_ORIGINAL_COMMAND ]]; then
+  shell=(/bin/bash -c "$SSH_ORIGINAL_COMMAND")
+else
+  shell=(/bin/bash --login)
+  printf '%s\n' "$(<"$folder/public/welcome")"
+fi
+
+if [[ ! -v bwrap ]]; then
+  SHELL=/bin/bash "${shell[@]}"
+  exit
+fi
+
+# Each path is opened, then checked to be where it should be, and only then mounted, so a swap gains nothing.
+mounts=() links=() expected=''
+for ((index = 0; index < ${#paths[@]}; index++)); do
+  path=${paths[index]}
+  [[ -r $path && (-d $path || -f $path) ]] && exec {descriptor}<"$path" || continue
+  mounts+=("${modes[index]}" "$descriptor" "$path")
+  links+=("/proc/self/fd/$descriptor")
+  expected+=$path$'\n'
+done
+((${#links[@]} == 0)) || [[ $(readlink "${links[@]}")$'\n' == "$expected" ]] ||
+  refuse 'one of the permitted paths has been replaced by a link'
+for path in "${hidden[@]}"; do
+  if [[ -d $path ]]; then
+    mounts+=(--tmpfs "$path" --remount-ro "$path")
+  elif [[ -e $path ]]; then
+    mounts+=(--ro-bind /dev/null "$path")
+  fi
+done
+
+"$bwrap" "${before[@]}" "${mounts[@]}" "${after[@]}" --setenv TERM "${TERM:-dumb}" --seccomp 3 -- "${shell[@]}" \
+  3<"${0%/*}/seccomp"

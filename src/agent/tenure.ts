@@ -1,0 +1,101 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../model/errors';
+import type { AccountReport, Grant } from '../model/nodes/link';
+import { Account, type Host } from './account';
+import { Deadline } from './deadline';
+
+const RETRY_MILLISECONDS = 5000;
+
+/** One grant's stay on the node, from its first sight to the removal of its last trace. */
+export class Tenure {
+  /** Resolves once nothing of it is left. */
+  readonly gone: Promise<void>;
+  deadline: Deadline;
+  private state: AccountReport['state'] = 'PREPARING';
+  private problem?: string;
+  private account?: Account;
+  private readonly counts = { logins: 0, logouts: 0 };
+  private readonly ending = new AbortController();
+
+  constructor(
+    private readonly host: Host,
+    private grant: Grant,
+    private readonly onChange: () => void,
+  ) {
+    this.deadline = new Deadline(grant.remainingMilliseconds);
+    this.gone = this.live();
+  }
+
+  get isEnding(): boolean {
+    return this.ending.signal.aborted;
+  }
+
+  get report(): AccountReport {
+    return {
+      grantId: this.grant.id,
+      state: this.state,
+      account: this.account?.name,
+      problem: this.problem,
+      ...this.counts,
+    };
+  }
+
+  update(grant: Grant): void {
+    const lasting = (each: Grant): string => JSON.stringify({ ...each, remainingMilliseconds: 0 });
+    const hasChanged = lasting(grant) !== lasting(this.grant);
+    this.grant = grant;
+    this.deadline = new Deadline(grant.remainingMilliseconds);
+    try {
+      if (hasChanged && this.state === 'READY' && !this.isEnding) this.account?.admit(grant);
+    } catch (error) {
+      this.end(`The node could not apply a change: ${messageOf(error)}`);
+    }
+  }
+
+  end(why: string): void {
+    this.ending.abort(why);
+  }
+
+  private async live(): Promise<void> {
+    const { signal } = this.ending;
+    const ended = new Promise((resolve) => signal.addEventListener('abort', resolve));
+    while (!this.isEnding) {
+      const account = (this.account = new Account(this.host, (count) => {
+        this.counts[count]++;
+        this.onChange();
+      }));
+      try {
+        await account.prepare(this.grant);
+        if (!this.isEnding) account.admit(this.grant);
+        if (!this.isEnding) this.become('READY');
+        await ended;
+      } catch (error) {
+        this.become('FAILED', error);
+      }
+      await this.clear(account);
+      await sleep(RETRY_MILLISECONDS, undefined, { signal }).catch(() => undefined);
+    }
+    this.host.log({ request: this.grant.requestName, account: this.account?.name, ended: signal.reason });
+  }
+
+  /** Does not give up: until it succeeds, the backend must not hear that the access is gone. */
+  private async clear(account: Account): Promise<void> {
+    for (;;) {
+      try {
+        await account.expel(String(this.ending.signal.reason ?? this.problem));
+        return await account.remove();
+      } catch (error) {
+        this.become('ENDING', error);
+        await sleep(RETRY_MILLISECONDS);
+      }
+    }
+  }
+
+  private become(state: AccountReport['state'], error?: unknown): void {
+    const problem = error === undefined ? undefined : messageOf(error).slice(0, 1000).toWellFormed();
+    if (state === this.state && problem === this.problem) return;
+    Object.assign(this, { state, problem });
+    this.host.log({ request: this.grant.requestName, account: this.account?.name, state, problem });
+    this.onChange();
+  }
+}

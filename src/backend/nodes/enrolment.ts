@@ -1,0 +1,68 @@
+import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { isValues } from '../../model/fields';
+import { API_KEY } from '../../model/kinds';
+import type { Enrolled } from '../../model/nodes/link';
+import { isOcid } from '../../model/ocid';
+import type { Caller } from '../auth/callers';
+import { DELETED } from '../database/table';
+import { notAuthenticated } from '../http/errors';
+import { bodyOf, parseBody } from '../http/input';
+import type { Call, Incoming, Reply } from '../http/route';
+import type { Moment } from '../http/services';
+import { identifyKey } from '../identity/api-keys';
+import { apiKeys } from '../identity/tables';
+import { signalResource } from './signals';
+import { type Node, nodes } from './tables';
+
+const LIFETIME_MILLISECONDS = 3_600_000;
+const BAD_TOKEN = 'The enrolment token is unknown, used or over an hour old; "opctl node token" makes another.';
+
+function digestOf(token: string): string {
+  return createHash('sha256').update(token).digest('hex');
+}
+
+/** Only a digest is kept, and a new token replaces the one before. */
+export async function issueToken({ database, now }: Moment, node: Node): Promise<Reply> {
+  const token = `${node.id}:${randomBytes(32).toString('base64url')}`;
+  const expiresAt = new Date(now.getTime() + LIFETIME_MILLISECONDS).toISOString();
+  await nodes.save(database, { ...node, enrolment: { digest: digestOf(token), expiresAt } });
+  return { status: 200, body: { token, timeExpires: expiresAt }, isSecret: true };
+}
+
+export async function identifyByToken(incoming: Incoming, { database, now }: Moment): Promise<Caller> {
+  const body = parseBody(incoming.body);
+  const token = isValues(body) && typeof body.token === 'string' ? body.token : '';
+  const [id = ''] = token.split(':');
+  const node = isOcid(id) ? await nodes.getLive(database, id) : undefined;
+  const { digest, expiresAt = '' } = node?.enrolment ?? {};
+  const fits = digest !== undefined && timingSafeEqual(Buffer.from(digest), Buffer.from(digestOf(token)));
+  if (!node || !fits || expiresAt < now.toISOString()) throw notAuthenticated(BAD_TOKEN);
+  return { type: 'node', id, name: node.name, groups: [] };
+}
+
+export async function retireKey({ database }: Moment, { keyId = '', resourceId }: Node): Promise<void> {
+  const key = await apiKeys.getLive(database, keyId);
+  if (key) await apiKeys.save(database, { ...key, lifecycleState: DELETED });
+  await signalResource(database, resourceId);
+}
+
+/** Enrolling again replaces the node's key, which cuts off whoever holds the old one. */
+export async function redeemToken(call: Call, node: Node): Promise<Reply> {
+  const { database, tenancyId: tenancy, now } = call;
+  const { publicKey: keyValue } = bodyOf(call, {
+    token: { type: 'string', mode: 'required', description: 'From the node.' },
+    publicKey: API_KEY.fields.keyValue,
+  });
+  const key = identifyKey(tenancy, node.id, keyValue);
+  const { enrolment } = node;
+  if (!enrolment || (enrolment.usedBy ?? key.id) !== key.id) throw notAuthenticated(BAD_TOKEN);
+  await retireKey(call, node);
+  const createdAt = now.toISOString();
+  await apiKeys.save(database, {
+    ...{ ...key, keyValue, userId: node.id, compartmentId: tenancy, createdBy: node.id },
+    ...{ createdAt, timeCreated: createdAt, revision: 0, lifecycleState: 'ACTIVE' },
+  });
+  await nodes.save(database, { ...node, keyId: key.id, enrolment: { ...enrolment, usedBy: key.id } });
+  const { id: nodeId, name, layer, resourceName = '' } = node;
+  return { status: 200, body: { nodeId, name, layer, resourceName, tenancy } satisfies Enrolled };
+}

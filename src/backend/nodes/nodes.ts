@@ -1,0 +1,67 @@
+import { BUILT_IN_ACTIONS } from '../../model/actions';
+import { LAYERS } from '../../model/actions/action';
+import { NODE } from '../../model/kinds';
+import { newOcid } from '../../model/ocid';
+import { type Collection, needsFrom } from '../collections/collection';
+import { endpoint } from '../collections/operations';
+import { compartmentScope, listRoute } from '../collections/read-routes';
+import { checkNameIsFree } from '../collections/records';
+import { standardRoutes } from '../collections/standard-routes';
+import { loadForWrite } from '../collections/write-routes';
+import { DELETED } from '../database/table';
+import { invalid } from '../http/errors';
+import { flagParameter } from '../http/input';
+import type { Route } from '../http/route';
+import { resources } from '../resources/tables';
+import { issueToken, retireKey } from './enrolment';
+import { abandon } from './holdings';
+import { connectionOf, type Node, nodes } from './tables';
+
+const collection: Collection<typeof NODE, Node> = {
+  kind: NODE,
+  table: nodes,
+  need: needsFrom({
+    list: ['OPERATOR_NODE_INSPECT'],
+    get: ['OPERATOR_NODE_READ'],
+    update: ['OPERATOR_NODE_UPDATE'],
+    create: ['OPERATOR_NODE_CREATE'],
+    delete: ['OPERATOR_NODE_DELETE'],
+  }),
+
+  async create({ database }, draft) {
+    const { compartmentId = draft.compartmentId, name } = (await resources.getLive(database, draft.resourceId)) ?? {};
+    return { ...draft, id: newOcid('opctlnode'), compartmentId, resourceName: name, turn: 0 };
+  },
+
+  async check(call, record) {
+    const resource = await resources.getLive(call.database, record.resourceId);
+    if (!resource) throw invalid(['resourceId'], 'there is no such resource');
+    const actions = BUILT_IN_ACTIONS.filter(({ resourceTypes }) => resourceTypes.includes(resource.resourceType));
+    const layers = LAYERS.filter((layer) => actions.some(({ cages }) => cages[layer]));
+    if (!layers.includes(record.layer))
+      throw invalid(['layer'], `the layers of ${resource.resourceType} are ${layers.join(', ')}`);
+    await checkNameIsFree(call, collection, record, { resourceId: resource.id });
+    return record;
+  },
+
+  async afterSave(call, record) {
+    if (record.lifecycleState !== DELETED) return;
+    await retireKey(call, record);
+    await abandon(call, record);
+  },
+
+  derive: ({ now }, record) => ({ connection: connectionOf(record, now) }),
+};
+
+export const nodeRoutes: Route[] = standardRoutes(
+  collection,
+  listRoute(collection, (call) => compartmentScope(call, collection, flagParameter(call, 'compartmentIdInSubtree'))),
+  {
+    method: 'POST',
+    path: `${endpoint(collection, 'get').path}/actions/issueToken`,
+    operation: 'IssueNodeToken',
+    keepsTerms: true,
+    // A token hands over the node's identity, which is as much as creating it.
+    handle: async (call) => issueToken(call, await loadForWrite(call, collection, 'create')),
+  },
+);

@@ -1,0 +1,65 @@
+import { createHash } from 'node:crypto';
+import { mergeCages } from '../../model/actions/cage';
+import type { Grant, Orders } from '../../model/nodes/link';
+import { withComment } from '../../model/requests/change';
+import type { FixedAction, RequestContent } from '../../model/requests/content';
+import { accessAt, formatTime } from '../../model/requests/request';
+import type { Moment } from '../http/services';
+import { presentRequest } from '../requests/present';
+import { accessRequests, participants, type StoredRequest } from '../requests/tables';
+import { revisionOf } from './signals';
+import { holdings, type Node, nodes } from './tables';
+
+/** The actions of a request that reach a node, as they were defined when they were asked for. */
+export function actionsOn({ layer }: Node, { content }: StoredRequest): FixedAction[] {
+  return (JSON.parse(content) as RequestContent).actions.filter(({ cages }) => cages[layer]);
+}
+
+function accountName(operatorAlias: string): string {
+  return `opctl-${createHash('sha256').update(operatorAlias).digest('hex').slice(0, 12)}`;
+}
+
+async function grantsOf({ database, now }: Moment, node: Node, request: StoredRequest): Promise<Grant[]> {
+  const [actions, access] = [actionsOn(node, request), accessAt(request.life, now.getTime())];
+  if (actions.length === 0 || access.length === 0) return [];
+  const siblings = node.layer === 'cps' ? await nodes.find(database, { resourceId: node.resourceId }) : [];
+  const reached = siblings.filter((other) => other.id !== node.id && actionsOn(other, request).length > 0);
+  const { systemMessage, opctlAdditionalMessage } = presentRequest(request);
+  const isFull = actions.some(({ level }) => level === 'full');
+  const common = {
+    accessRequestId: request.id,
+    requestName: request.requestId,
+    actions: actions.map(({ name }) => name),
+    cage: isFull ? undefined : mergeCages(actions.flatMap(({ cages }) => cages[node.layer] ?? [])),
+    containerDatabases: request.containerDatabases,
+    messages: [systemMessage ?? [], opctlAdditionalMessage ?? []].flat(),
+    jumps: reached.flatMap(({ address }) => address ?? []),
+  };
+  const grants: Grant[] = [];
+  for (const { operator: id, until } of access) {
+    const { sshPublicKey = '' } = (await participants.get(database, id)) ?? {};
+    const times = { until: formatTime(until), remainingMilliseconds: until - now.getTime() };
+    grants.push({ ...common, ...times, id, account: accountName(id), sshPublicKey });
+  }
+  return grants;
+}
+
+export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
+  const { database } = moment;
+  // Read first: a change that comes while the rest is read must leave the node with an older revision.
+  const revision = await revisionOf(database, node.resourceId);
+  const open = await accessRequests.slice(database, {
+    ...{ where: { resourceId: node.resourceId }, includesRemoved: true, sortBy: 'time', isDescending: false },
+    narrow: (query) => query.where('due_at', 'is not', null),
+    limit: Number.MAX_SAFE_INTEGER,
+  });
+  const grants: Grant[] = [];
+  for (const request of open) grants.push(...(await grantsOf(moment, node, request)));
+  const endings: Record<string, string> = {};
+  for (const { grantId, accessRequestId } of await holdings.find(database, { nodeId: node.id })) {
+    if (grants.some(({ id }) => id === grantId)) continue;
+    const { why = 'Expired', comment } = (await accessRequests.get(database, accessRequestId))?.life.ending ?? {};
+    endings[grantId] = withComment(why, comment);
+  }
+  return { revision, turn: node.turn, grants, endings };
+}

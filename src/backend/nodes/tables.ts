@@ -1,0 +1,31 @@
+import type { NODE } from '../../model/kinds';
+import { type AccountReport, HEARTBEAT_SECONDS } from '../../model/nodes/link';
+import type { RecordFor } from '../collections/collection';
+import { type DELETED, type Stored, Table } from '../database/table';
+
+const SILENCE_MILLISECONDS = 2 * HEARTBEAT_SECONDS * 1000;
+
+export type Node = RecordFor<typeof NODE> & {
+  readonly compartmentId: string;
+  /** How many reports it has made. */
+  readonly turn: number;
+  readonly keyId?: string;
+  /** The latest token. Once `usedBy` a key, it is good for that key alone, so that a lost answer can be asked for again. */
+  readonly enrolment?: { readonly digest: string; readonly expiresAt: string; readonly usedBy?: string };
+};
+
+/** A grant that a node has been told of. Until the node confirms that it is gone, its request cannot be final. */
+export interface Holding extends Stored, Omit<AccountReport, 'state'> {
+  readonly nodeId: string;
+  readonly nodeName: string;
+  readonly accessRequestId: string;
+  readonly lifecycleState: AccountReport['state'] | typeof DELETED;
+}
+
+export const nodes = new Table<Node>('nodes', 'name', ['resourceId']);
+export const holdings = new Table<Holding>('node_holdings', 'id', ['nodeId', 'accessRequestId']);
+
+export function connectionOf({ keyId, timeLastSeen = '' }: Node, now: Date): NonNullable<Node['connection']> {
+  if (!keyId) return 'UNENROLLED';
+  return now.getTime() - Date.parse(timeLastSeen) < SILENCE_MILLISECONDS ? 'CONNECTED' : 'UNREACHABLE';
+}

@@ -1,0 +1,88 @@
+import type { Cage } from '../actions/action';
+import { OPCTL_SERVICE } from '../api';
+import type { Fields, InputOf } from '../fields';
+
+export const LINK_PATHS = {
+  enrolment: `${OPCTL_SERVICE.basePath}/node/enrolment`,
+  grants: `${OPCTL_SERVICE.basePath}/node/grants`,
+  reports: `${OPCTL_SERVICE.basePath}/node/reports`,
+} as const;
+
+/** The longest that the backend holds a node's question about changes, and so how often a node reports. */
+export const HEARTBEAT_SECONDS = 10;
+
+/** One operator's access under one request, as it applies to one node. */
+export interface Grant {
+  /** The operator's id in the request. */
+  readonly id: string;
+  readonly accessRequestId: string;
+  readonly requestName: string;
+  readonly account: string;
+  readonly sshPublicKey: string;
+  readonly until: string;
+  /** Nodes count down from this, so that a wrong clock cannot lengthen access. */
+  readonly remainingMilliseconds: number;
+  readonly actions: readonly string[];
+  /** Absent for full access. */
+  readonly cage?: Required<Cage>;
+  readonly containerDatabases: readonly string[];
+  readonly messages: readonly string[];
+  /** For a control plane server: the addresses of the other nodes that the grant reaches. */
+  readonly jumps: readonly string[];
+}
+
+/** All the access that a node is to give. Whatever else it holds must end. */
+export interface Orders {
+  /** Grows with every change that bears on the node's resource. */
+  readonly revision: number;
+  /** What the node's next report must carry, so that a late or replayed one is not believed. */
+  readonly turn: number;
+  readonly grants: readonly Grant[];
+  /** Why grants that the node still holds have ended, by their ids. */
+  readonly endings: Readonly<Record<string, string>>;
+}
+
+export const REPORT_FIELDS = {
+  turn: { type: 'integer', mode: 'required', description: 'From the latest orders.' },
+  address: { type: 'string', mode: 'required', format: 'address', description: 'Where its sshd listens.' },
+  hostKey: { type: 'string', mode: 'required', format: 'hostKey', description: "Its sshd's public key." },
+  agentVersion: { type: 'string', mode: 'required', format: 'name', description: 'The release.' },
+  accounts: {
+    type: 'objects',
+    mode: 'optional',
+    description: 'Every grant of which anything is left on the node.',
+    fields: {
+      grantId: { type: 'string', mode: 'required', format: 'ocid', description: 'The grant.' },
+      state: { type: 'string', mode: 'required', values: ['PREPARING', 'READY', 'FAILED', 'ENDING'], description: '' },
+      account: { type: 'string', mode: 'optional', format: 'name', description: 'The name to log in with.' },
+      logins: { type: 'integer', mode: 'required', minimum: 0, maximum: 1e9, description: 'Connections so far.' },
+      logouts: { type: 'integer', mode: 'required', minimum: 0, maximum: 1e9, description: 'Those that have closed.' },
+      problem: { type: 'string', mode: 'optional', maxLength: 1000, description: 'Why it has failed.' },
+    },
+  },
+} as const satisfies Fields;
+
+export type Report = InputOf<typeof REPORT_FIELDS>;
+export type AccountReport = Report['accounts'][number];
+
+/** How a request stands on one node, for one operator. */
+export interface NodeAccess {
+  readonly nodeId: string;
+  readonly name: string;
+  readonly layer: string;
+  readonly operatorId: string;
+  readonly state: AccountReport['state'] | 'WAITING' | 'UNREACHABLE' | 'GONE';
+  readonly problem?: string;
+  readonly account?: string;
+  readonly address?: string;
+  readonly hostKey?: string;
+}
+
+/** What a node learns of itself when it enrols. */
+export interface Enrolled {
+  readonly nodeId: string;
+  readonly name: string;
+  readonly layer: string;
+  readonly resourceName: string;
+  readonly tenancy: string;
+}

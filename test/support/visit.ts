@@ -1,0 +1,110 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { testBackend } from './backend';
+import { afterFile, scratch, write } from './files';
+import { eventually, newMachine } from './machine';
+import { run } from './process';
+import { governed, raise, read, sshKey } from './requests';
+import { connect, EXADATA, unique } from './sdk';
+
+/** The live processes that a login uid has, wherever they are. */
+export function processesOf(uid) {
+  return readdirSync('/proc').filter((pid) => {
+    try {
+      const isAlive = !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+      return /^\d+$/.test(pid) && isAlive && readFileSync(`/proc/${pid}/loginuid`, 'utf8') === String(uid);
+    } catch {
+      return false;
+    }
+  });
+}
+
+/** Stock OpenSSH's arguments for a node that is ready. */
+export function sshWords({ address, hostKey, account }, { key = sshKey(), options = [] } = {}) {
+  const [host, port] = address.split(':');
+  const knownHosts = write(scratch(), 'known_hosts', `[${host}]:${port} ${hostKey}\n`);
+  const settings = [`UserKnownHostsFile=${knownHosts}`, 'BatchMode=yes', 'IdentitiesOnly=yes'];
+  return [
+    '-F',
+    '/dev/null',
+    '-i',
+    key.file,
+    ...settings.flatMap((each) => ['-o', each]),
+    ...options,
+    '-p',
+    port,
+    `${account}@${host}`,
+  ];
+}
+
+/** Waits until an operator's access is ready on a node, and gives ways to use it. */
+export async function enter(operator, request, { key, nodeName } = {}) {
+  const node = await eventually(async () => {
+    const { items } = await operator.own('GET', `/accessRequests/${request.id}/nodes`);
+    const found = items.find(({ name }) => !nodeName || name === nodeName);
+    expect([found?.state, found?.problem]).toEqual(['READY', undefined]);
+    return found;
+  });
+  const words = (options) => sshWords(node, { key, options });
+  const ssh = (command, { options, ...extra } = {}) =>
+    run('ssh', [...words(options), ...(command ? [command] : [])], extra);
+
+  /** A session that stays open. `type` sends a line and waits for an answer that matches. */
+  function open(options = []) {
+    const child = spawn('ssh', words(options));
+    const session = { output: '', closed: once(child, 'close') };
+    afterFile(() => child.kill());
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (session.output += text));
+    child.stdin.on('error', () => undefined);
+    session.type = async (line, answer) => {
+      const from = session.output.length;
+      child.stdin.write(`${line}\n`);
+      await eventually(() => expect(session.output.slice(from)).toMatch(answer));
+      return session;
+    };
+    return session;
+  }
+  return { ...request, node, ssh, open, uid: Number((await ssh('id -u')).stdout) };
+}
+
+/** A backend, and a machine that is enrolled as the one node of a resource whose control pre-approves everything. */
+export async function newSite({
+  layer = 'host',
+  resourceType = EXADATA,
+  resource: details,
+  backend: given,
+  machine: own,
+} = {}) {
+  const [backend, machine] = [given ?? (await testBackend()), own ?? (await newMachine())];
+  const { admin } = backend;
+  const control = { resourceType, isFullyPreApproved: true, systemMessage: 'Mind the \u001b[31mbackups' };
+  const { resource } = await governed(admin, control, { resource: { resourceType, ...details } });
+  const site = {
+    backend,
+    admin,
+    machine,
+    resource,
+    vendor: connect(backend.config, 'VENDOR'),
+    data: `/var/lib/${unique('node')}`,
+  };
+  const enrolment = await machine.opctl(backend.home, [
+    'node',
+    'enroll',
+    'n1',
+    '--resource',
+    resource.name,
+    '--layer',
+    layer,
+    '--data',
+    site.data,
+  ]);
+  expect(enrolment).toMatchObject({ status: 0, stderr: '' });
+  return Object.assign(site, {
+    start: async (...flags) => (site.agent = await machine.agent(site.data, ...flags)),
+    raise: (action, more) => raise(site.vendor, resource, { actions: [action].flat(), ...more }),
+    visit: async (action, more) => enter(site.vendor, await site.raise(action, more)),
+    reaches: (request, state) =>
+      eventually(async () => expect((await read(admin, request)).lifecycleState).toBe(state)),
+  });
+}
