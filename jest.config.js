@@ -1,7 +1,7 @@
 const { findPostgres } = require('./test/support/postgres');
 
 const common = {
-  transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
+  transform: { '\\.(ts|sh)$': '<rootDir>/test/support/transform.js' },
   setupFiles: ['<rootDir>/test/support/setup.ts'],
 };
 const postgres = {

@@ -2,19 +2,22 @@ import { ROUTES } from '../../src/backend/routes';
 import { generateApiKey } from '../../src/model/keys';
 import { testBackend } from '../support/backend';
 import { notifier, toTopics } from '../support/notifications';
+import { enrolled, nodeBody, reportBody, tokenFor } from '../support/nodes';
 import { application, raise, sshKey } from '../support/requests';
-import { connect, EXADATA, HIDDEN, refused, unique } from '../support/sdk';
+import { connect, EXADATA, HIDDEN, INVALID, refused, unique } from '../support/sdk';
 
-let backend, admin, nobody, operator, strangeOperator;
+let backend, admin, nobody, operator, strangeOperator, node;
 beforeAll(async () => {
   ({ admin } = backend = await testBackend());
   nobody = await admin.member();
   operator = connect(backend.config, 'VENDOR');
   strangeOperator = await operator.newOperator();
+  node = await enrolled(admin, await admin.resource());
 });
 
 const named = () => ({ compartmentId: backend.tenancy, name: unique('new'), description: '' });
 const workOf = ({ opcWorkRequestId: id }) => ({ id });
+const newNode = async () => admin.own('POST', '/nodes', nodeBody(await admin.resource()));
 const newTopic = () => notifier(admin).topic();
 
 /** For each collection: an object that exists, and the body that makes another. */
@@ -82,6 +85,9 @@ const COLLECTIONS = {
   },
   operators: { existing: async () => (await operator.newOperator()).made, body: () => ({ name: unique('new') }) },
   operatorAliases: { existing: async () => ({ id: (await raise(operator, await admin.resource())).operatorId }) },
+  nodes: { existing: newNode, body: async () => nodeBody(await admin.resource()) },
+  node: { existing: () => ({}) },
+  resourceLookup: { existing: () => admin.resource({ name: 'wanted' }), query: { resource: 'wanted' } },
   caller: { existing: () => ({}) },
   auditEvents: { existing: () => ({}), query: { startTime: '2031-05-01T00:00:00Z', endTime: '2031-05-02T00:00:00Z' } },
   topics: { existing: async () => ({ id: (await newTopic()).topicId }), body: named },
@@ -117,6 +123,8 @@ const ACTIONS = {
     ]),
   ),
   interactionRequest: () => ({ moreInfoDetails: 'Why?' }),
+  issueToken: () => ({}),
+  reports: async () => reportBody((await node.orders()).turn),
   messages: () => ({ body: 'Hello' }),
   extend: () => ({ durationSeconds: 60 }),
   share: () => ({ operator: strangeOperator.user, sshPublicKey: sshKey().publicKey }),
@@ -124,7 +132,10 @@ const ACTIONS = {
 
 async function validRequest(route) {
   const segments = route.path.split('/');
-  const collection = COLLECTIONS[segments.findLast((segment) => segment in COLLECTIONS)];
+  const name = route.path.includes('/accessRequests')
+    ? 'accessRequests'
+    : segments.findLast((each) => each in COLLECTIONS);
+  const collection = COLLECTIONS[name];
   const object = await collection.existing(route);
   const makeBody = ACTIONS[segments.at(-1)] ?? (route.method === 'POST' ? collection.body : undefined);
   const path = route.path.replace(/:(\w+)/g, (_, name) => object[name]);
@@ -137,18 +148,31 @@ const isOpenToOperators = ({ path }) => path === '/opctl/v1/accessRequests';
 
 function callersOf(route) {
   if (route.audience === 'anyone') return { rightful: nobody, others: [] };
-  if (route.audience !== 'operator') return { rightful: admin, others: [nobody, operator] };
-  return { rightful: operator, others: [admin, ...(isOpenToOperators(route) ? [] : [strangeOperator])] };
+  if (route.audience === 'node') return { rightful: node, others: [admin, operator] };
+  if (route.audience !== 'operator') return { rightful: admin, others: [nobody, operator, node] };
+  return { rightful: operator, others: [admin, node, ...(isOpenToOperators(route) ? [] : [strangeOperator])] };
 }
 
 // The success at the end shows that nothing but the caller was wrong with the request.
-test.each(ROUTES.map((route) => [route.method, route.path, route]))(
+test.each(ROUTES.filter(({ identify }) => !identify).map((route) => [route.method, route.path, route]))(
   '%s %s refuses the unsigned, the unauthorized and the wrong kind of caller',
   async (_method, _path, route) => {
     const request = await validRequest(route);
     const { rightful, others } = callersOf(route);
     expect((await fetch(backend.url + request.path, { method: request.method })).status).toBe(401);
-    for (const other of others) await refused(other.client.request(request), HIDDEN);
+    for (const other of others)
+      await refused(other.client.request(request), other === nobody && /Lookup/.test(route.path) ? INVALID : HIDDEN);
     await rightful.client.request(request);
   },
 );
+
+test('only enrolment does without a signature, and it takes a token', async () => {
+  const [route, ...others] = ROUTES.filter(({ identify }) => identify);
+  expect([route.operation, others]).toEqual(['EnrolNode', []]);
+  const token = await tokenFor(admin, await newNode());
+  const send = async (given) => {
+    const body = JSON.stringify({ token: given, publicKey: generateApiKey().publicKey });
+    return (await fetch(backend.url + route.path, { method: 'POST', body })).status;
+  };
+  expect([await send(undefined), await send(`${token}x`), await send(token)]).toEqual([401, 401, 200]);
+});

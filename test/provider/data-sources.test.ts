@@ -28,6 +28,7 @@ test('every data source finds its object', async () => {
   const ons = notifier(admin);
   const topic = await ons.topic({ compartmentId });
   const [subscription, rule] = [await ons.subscribe(topic), await ons.rule(topic)];
+  const node = await admin.own('POST', '/nodes', { name: 'cell1', resourceId: resource.id, layer: 'cell' });
   const one = ({ id }) => ({ id });
   const cases = {
     opctl_tenancy: [{}, { id: backend.tenancy }],
@@ -76,6 +77,11 @@ test('every data source finds its object', async () => {
       { compartment_id, state: 'APPLIED' },
       { operator_control_assignment_collection: [{ items: [one(assignment)] }] },
     ],
+    opctl_node: [
+      { name: 'cell1', compartment_id },
+      { ...one(node), link_state: 'UNENROLLED' },
+    ],
+    opctl_nodes: [{ compartment_id, resource_id: resource.id }, { nodes: [one(node)] }],
     opctl_access_request: [
       { access_request_id: request.id },
       { state: 'APPROVALWAITING', action_requests_list: ['INFRA_FULL'], duration: 1, opctl_id: control.id },

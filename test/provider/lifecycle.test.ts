@@ -135,6 +135,12 @@ const CASES = {
       maintenance_windows: [{ from: '2031-05-01T02:00:00+02:00', to: '2031-05-02T00:00:00Z' }],
     },
   }),
+  opctl_node: async () => ({
+    path: '/opctl/v1/nodes',
+    least: { name: 'lifecycle', resource_id: (await admin.resource()).id, layer: 'cell' },
+    changed: { description: 'changed' },
+    outside: { description: 'outside' },
+  }),
   opctl_operator_control: async () => ({
     path: '/20200630/operatorControls',
     least: {

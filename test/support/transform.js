@@ -3,7 +3,7 @@ const { transformSync } = require('esbuild');
 module.exports = {
   process: (source, sourcefile) =>
     transformSync(source, {
-      loader: 'ts',
+      loader: sourcefile.endsWith('.sh') ? 'text' : 'ts',
       format: 'cjs',
       target: 'node20',
       sourcemap: 'inline',
