@@ -74,7 +74,7 @@ module.exports = typescript.config(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
-    files: ['{src,constructs,stacks,scripts}/**/*.ts'],
+    files: ['{src,constructs,stacks,scripts,bench}/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

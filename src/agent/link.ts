@@ -61,7 +61,12 @@ export class Link {
     const untilHeartbeat = HEARTBEAT_SECONDS - (performance.now() - this.reportedAt) / 1000;
     if (this.mustReport || untilHeartbeat <= 0) {
       this.mustReport = false;
-      const body: Report = { ...this.self, turn: this.latest.turn, accounts: this.keeper.reports };
+      const body: Report = {
+        ...this.self,
+        turn: this.latest.turn,
+        accounts: this.keeper.reports,
+        isLeaving: this.isStopping,
+      };
       this.latest = await this.send({ method: 'POST', path: LINK_PATHS.reports, body }, 0);
       this.reportedAt = performance.now();
       this.keeper.follow(this.latest, true);

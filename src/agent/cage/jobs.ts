@@ -37,6 +37,7 @@ function asUser({ uid, gid }: Pick<User, 'uid' | 'gid'>): string[] {
     '--clear-groups',
     '--inh-caps=-all',
     '--bounding-set=-all',
+    '--pdeathsig=KILL',
     '--',
   ];
 }
@@ -55,7 +56,7 @@ export async function fileJob(cage: LiveCage, program: string, words: readonly s
   const view = viewOf({ readable: rules.sudoPaths, writable: rules.writablePaths }, layout.hiddenPaths());
   const visible = [HOME, '/tmp', ...view.shares.map(({ path }) => path)];
   const sandbox = new Sandbox()
-    .add(...NO_NETWORK, '--new-session', '--cap-drop', 'ALL', '--cap-add', 'CAP_DAC_OVERRIDE')
+    .add('--unshare-net', '--unshare-ipc', '--new-session', '--cap-drop', 'ALL', '--cap-add', 'CAP_DAC_OVERRIDE')
     .add(...files.flatMap((file) => ['--ro-bind', file, file]), ...scratchSpace(cage.folder), ...linksOf(view))
     .show(view)
     .add(...userLists(cage.folder), '--remount-ro', '/', ...startIn(folder, visible))
@@ -116,7 +117,8 @@ export function runAsJob(cage: LiveCage, user: User, words: readonly string[], f
   const sandbox = new Sandbox()
     // The folders that bubblewrap makes on its own are for root alone.
     .add(...['/etc', '/home', ...view.shares.map(({ path }) => dirname(path))].flatMap((path) => ['--dir', path]))
-    .add(...NO_NETWORK, ...ordinaryTools(), ...linksOf(view))
+    // Otherwise each run leaves a process for the host's init to reap, which counts against the cage until it does.
+    .add('--as-pid-1', ...NO_NETWORK, ...ordinaryTools(), ...linksOf(view))
     .add(...['/tmp', HOME].flatMap((path) => ['--perms', '1777', '--tmpfs', path]))
     .show(view)
     .add(...userLists(cage.folder), ...blockedPrograms(cage), '--remount-ro', '/')

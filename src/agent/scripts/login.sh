@@ -18,7 +18,8 @@ refuse() {
   read -r <"$folder/tether"
   printf '\r\nopctl: %s\r\n' "$(<"$folder/farewell")" >&2
 } </dev/null >/dev/null &
-trap 'kill $! 2>/dev/null' EXIT
+waiter=$!
+trap 'kill $waiter 2>/dev/null' EXIT
 
 if [[ -v SSH_ORIGINAL_COMMAND ]]; then
   shell=(/bin/bash -c "$SSH_ORIGINAL_COMMAND")
@@ -51,5 +52,16 @@ for path in "${hidden[@]}"; do
   fi
 done
 
-"$bwrap" "${before[@]}" "${mounts[@]}" "${after[@]}" --setenv TERM "${TERM:-dumb}" --seccomp 3 -- "${shell[@]}" \
-  3<"${0%/*}/seccomp"
+cage=("$bwrap" "${before[@]}" "${mounts[@]}" "${after[@]}" --setenv TERM "${TERM:-dumb}" --seccomp 3 --)
+exec 3<"${0%/*}/seccomp"
+if [[ -t 1 ]]; then
+  "${cage[@]}" "${shell[@]}"
+  exit
+fi
+
+# bubblewrap stays as long as any detached process does, and sshd would wait for it if it held the session's pipes.
+exec 7<> <(:)
+"${cage[@]}" /bin/sh -c 'exec "$@" <&4 >&5 2>&6 4<&- 5>&- 6>&-' sh "${shell[@]}" 4<&0 5>&1 6>&2 </dev/null >&7 2>&7 7>&-
+status=$?
+read -t 0 <&7 && read -r -t 1 complaint <&7 && echo "$complaint" >&2
+exit "$status"

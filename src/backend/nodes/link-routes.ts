@@ -25,14 +25,15 @@ function reachableAddress(listening: string, { incoming }: Call): string {
 
 async function report(call: Call): Promise<Reply> {
   const before = await self(call);
-  const { turn, accounts, hostKey, agentVersion, address: listening } = bodyOf(call, REPORT_FIELDS);
+  const { turn, accounts, isLeaving, hostKey, agentVersion, address: listening } = bodyOf(call, REPORT_FIELDS);
   if (turn !== before.turn) throw conflict('The report is out of turn: it is late, or two agents share this identity.');
   const address = reachableAddress(listening, call);
   const seen = { address, hostKey, agentVersion, timeLastSeen: call.now.toISOString(), turn: turn + 1 };
-  const node = await nodes.save(call.database, { ...before, ...seen });
+  const node = await nodes.save(call.database, { ...before, ...seen, hasLeft: isLeaving });
   if (address !== before.address) await signalResource(call.database, node.resourceId);
   await takeReport(call, node, accounts);
   const orders = await ordersFor(call, node);
+  if (isLeaving) return { status: 200, body: { ...orders, grants: [] } };
   await hold(call, node, orders.grants);
   return { status: 200, body: orders };
 }

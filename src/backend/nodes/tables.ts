@@ -10,6 +10,8 @@ export type Node = RecordFor<typeof NODE> & {
   /** How many reports it has made. */
   readonly turn: number;
   readonly keyId?: string;
+  /** Whether its agent has said that it stops. */
+  readonly hasLeft?: boolean;
   /** The latest token. Once `usedBy` a key, it is good for that key alone, so that a lost answer can be asked for again. */
   readonly enrolment?: { readonly digest: string; readonly expiresAt: string; readonly usedBy?: string };
 };
@@ -25,7 +27,7 @@ export interface Holding extends Stored, Omit<AccountReport, 'state'> {
 export const nodes = new Table<Node>('nodes', 'name', ['resourceId']);
 export const holdings = new Table<Holding>('node_holdings', 'id', ['nodeId', 'accessRequestId']);
 
-export function connectionOf({ keyId, timeLastSeen = '' }: Node, now: Date): NonNullable<Node['connection']> {
+export function connectionOf({ keyId, hasLeft, timeLastSeen = '' }: Node, now: Date): NonNullable<Node['connection']> {
   if (!keyId) return 'UNENROLLED';
-  return now.getTime() - Date.parse(timeLastSeen) < SILENCE_MILLISECONDS ? 'CONNECTED' : 'UNREACHABLE';
+  return !hasLeft && now.getTime() - Date.parse(timeLastSeen) < SILENCE_MILLISECONDS ? 'CONNECTED' : 'UNREACHABLE';
 }

@@ -47,6 +47,7 @@ export const REPORT_FIELDS = {
   address: { type: 'string', mode: 'required', format: 'address', description: 'Where its sshd listens.' },
   hostKey: { type: 'string', mode: 'required', format: 'hostKey', description: "Its sshd's public key." },
   agentVersion: { type: 'string', mode: 'required', format: 'name', description: 'The release.' },
+  isLeaving: { type: 'boolean', mode: 'optional', description: 'Whether the agent is stopping, and starts no more.' },
   accounts: {
     type: 'objects',
     mode: 'optional',

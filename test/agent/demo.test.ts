@@ -1,0 +1,25 @@
+import { ROOT } from '../support/files';
+import { describeAsRoot, newMachine } from '../support/machine';
+
+describeAsRoot('in a checkout', () => {
+  async function leavingNoTrace(script, env) {
+    const machine = await newMachine();
+    const traces = () =>
+      machine.sh('cat /etc/passwd /etc/group /proc/self/mounts; ls /etc/pam.d /var/log | grep -v wtmp');
+    const before = await traces();
+    const result = await machine.run(['npm', '--prefix', ROOT, 'run', '--silent', script], { env });
+    expect(await traces()).toBe(before);
+    return result;
+  }
+
+  test('npm run demo walks through a visit', async () => {
+    const story =
+      /sudocat \S+\n +disk 4.*Permission denied.*Your access has ended. Revoked: That will do.* is REVOKED/s;
+    expect(await leavingNoTrace('demo')).toMatchObject({ status: 0, stderr: '', stdout: expect.stringMatching(story) });
+  });
+
+  test('npm run bench measures each figure', async () => {
+    const { stdout, stderr } = await leavingNoTrace('bench', { BENCH_ROUNDS: '1' });
+    expect([stderr, stdout.match(/\d(×| MiB) +≤/g)?.length]).toEqual(['', 5]);
+  });
+});
