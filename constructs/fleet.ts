@@ -1,6 +1,6 @@
 import type { Construct } from 'constructs';
 import type { Manifest, Section as Entries, Sections } from '../src/manifest/types';
-import type { BuiltInActionName } from '../src/model/actions';
+import { type BuiltInActionName, findAction } from '../src/model/actions';
 import { ADMINISTRATORS, USE_IAM_POLICY } from '../src/model/governance';
 import { Assignment } from './assignment';
 import { Compartment, type ICompartment } from './compartment';
@@ -8,6 +8,7 @@ import { Group, type IGroup } from './group';
 import { Section } from './internal/address';
 import { asPlainText } from './internal/text';
 import { type ILogGroup, LogGroup } from './log-group';
+import { type IOperatorAction, OperatorAction } from './operator-action';
 import { type IOperatorControl, OperatorControl } from './operator-control';
 import { Policy } from './policy';
 import { type IResource, Resource } from './resource';
@@ -37,6 +38,7 @@ export class Fleet extends Section {
       groups: this.group,
       logGroups: this.logGroup,
       resources: this.resource,
+      actions: this.action,
       controls: this.control,
       assignments: this.assignment,
       policies: this.policy,
@@ -98,6 +100,12 @@ export class Fleet extends Section {
     });
   }
 
+  /** The names of actions ignore case. */
+  action(name: string): IOperatorAction {
+    const key = Object.keys(this.manifest.actions).find((each) => each.toLowerCase() === name.toLowerCase()) ?? name;
+    return this.entry('actions', key, (scope, id, entry) => new OperatorAction(scope, id, asPlainText(entry)));
+  }
+
   control(name: string): IOperatorControl {
     return this.entry(
       'controls',
@@ -106,7 +114,8 @@ export class Fleet extends Section {
         return new OperatorControl(scope, id, {
           ...asPlainText({ name, ...entry }),
           compartment: this.compartment(entry.compartment),
-          preApproved: preApproved === 'none' ? [] : (preApproved as 'all' | BuiltInActionName[]),
+          preApproved:
+            preApproved === 'all' ? preApproved : this.actionsNamed(preApproved === 'none' ? [] : preApproved),
           approverGroups: approverGroups.includes(USE_IAM_POLICY)
             ? USE_IAM_POLICY
             : approverGroups.map((group) => this.group(group)),
@@ -133,6 +142,10 @@ export class Fleet extends Section {
     return this.entry('policies', name, (scope, id, entry) => {
       return new Policy(scope, id, { ...asPlainText(entry), name, compartment: this.compartment(entry.compartment) });
     });
+  }
+
+  private actionsNamed(names: readonly string[]): (BuiltInActionName | IOperatorAction)[] {
+    return names.map((name) => (findAction(name)?.name as BuiltInActionName | undefined) ?? this.action(name));
   }
 
   private section(name: string): Construct {

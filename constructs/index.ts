@@ -1,7 +1,8 @@
 export { loadManifest, parseManifest } from '../src/manifest/load';
 export { ManifestError, type ManifestProblem } from '../src/manifest/problems';
 export type { Manifest } from '../src/manifest/types';
-export type { BuiltInActionName } from '../src/model/actions';
+export type { BuiltInActionName, CagedActionName } from '../src/model/actions';
+export type { Cage, Layer } from '../src/model/actions/action';
 export type { EventName } from '../src/model/event-types';
 export { DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../src/model/governance';
 export type { ResourceType } from '../src/model/resource-types';
@@ -16,6 +17,7 @@ export type { TagProps } from './internal/declare';
 export type { TimeWindow } from './internal/times';
 export { type ILogGroup, LogGroup, type LogGroupProps } from './log-group';
 export { type INotificationTopic, NotificationTopic, type NotificationTopicProps } from './notification-topic';
+export { type IOperatorAction, OperatorAction, type OperatorActionProps } from './operator-action';
 export {
   type ControlLog,
   type IOperatorControl,

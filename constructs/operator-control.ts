@@ -1,11 +1,13 @@
 import { Construct, type IConstruct } from 'constructs';
-import type { BuiltInActionName } from '../src/model/actions';
+import { actionProblem, type BuiltInActionName } from '../src/model/actions';
+import { mayBeCustom } from '../src/model/actions/names';
 import { durationProblem, parseDuration } from '../src/model/duration';
 import { DEFAULT_CONTROL_NAME, defaultNameProblem, USE_IAM_POLICY } from '../src/model/governance';
 import { CONTROL, LOG } from '../src/model/kinds';
 import { ACCESS_LOG_SOURCE } from '../src/model/kinds/logging';
 import type { ResourceType } from '../src/model/resource-types';
 import * as bindings from './bindings/generated';
+import { Token } from './cdktf';
 import { Compartment, type ICompartment } from './compartment';
 import type { IGroup } from './group';
 import { declare, refuse, type TagProps } from './internal/declare';
@@ -13,6 +15,7 @@ import { reference } from './internal/reference';
 import { label } from './internal/stack-state';
 import type { ILogGroup } from './log-group';
 import type { INotificationTopic } from './notification-topic';
+import type { IOperatorAction } from './operator-action';
 import type { IUser } from './user';
 
 export interface OperatorControlAttributes {
@@ -50,8 +53,8 @@ export interface OperatorControlProps extends TagProps {
   readonly compartment?: ICompartment;
   /** Default: none. */
   readonly description?: string;
-  /** The actions that need no approval. Default: none. */
-  readonly preApproved?: 'all' | readonly BuiltInActionName[];
+  /** The actions that need no approval: built-in ones by name, custom ones as objects. Default: none. */
+  readonly preApproved?: 'all' | readonly (BuiltInActionName | IOperatorAction)[];
   /** Groups that may approve, or `'use_iam_policy'` for anyone whom IAM allows to. Default: none. */
   readonly approverGroups?: readonly IGroup[] | typeof USE_IAM_POLICY;
   /** Further users who may approve. Default: none. */
@@ -104,6 +107,10 @@ export class OperatorControl extends Construct implements IOperatorControl {
     if (problem) refuse(this, problem);
     const badDuration = maxDuration !== undefined && durationProblem(maxDuration);
     if (badDuration) refuse(this, `maxDuration: ${badDuration}`);
+    for (const list of ['nationalities', 'locations'] as const) {
+      if (props.operators?.[list]?.length === 0)
+        refuse(this, `operators.${list}: must not be empty; to permit any, leave it out`);
+    }
     this.name = name;
     this.resourceType = resourceType;
     this.approverGroups = approverGroups === USE_IAM_POLICY ? [] : approverGroups;
@@ -113,7 +120,7 @@ export class OperatorControl extends Construct implements IOperatorControl {
       operatorControlName: name,
       compartmentId: compartment.id,
       isFullyPreApproved: preApproved === 'all',
-      preApprovedOpActionList: preApproved === 'all' ? [] : preApproved,
+      preApprovedOpActionList: preApproved === 'all' ? [] : this.referencesTo(preApproved),
       approverGroupsList:
         approverGroups === USE_IAM_POLICY ? [USE_IAM_POLICY] : approverGroups.map((group) => group.id),
       approversList: approvers.map((user) => user.id),
@@ -130,6 +137,22 @@ export class OperatorControl extends Construct implements IOperatorControl {
     const address = name === DEFAULT_CONTROL_NAME ? [`${name}-${resourceType}`] : undefined;
     this.id = declare(this, CONTROL, bindings.OpctlOperatorControl, input, { address, outlivesDependents: true }).id;
     if (props.log) this.addLog(props.log, address);
+  }
+
+  private referencesTo(actions: readonly (BuiltInActionName | IOperatorAction)[]): string[] {
+    const { resourceType } = this;
+    return actions.map((action, index) => {
+      const isName = typeof action === 'string';
+      const { name, resourceTypes = [resourceType] } = isName ? { name: action } : action;
+      const isKnown = ![name, [name], resourceType, resourceTypes, ...resourceTypes].some((each) =>
+        Token.isUnresolved(each),
+      );
+      const problem = isKnown && actionProblem(name, resourceType, isName ? [] : [{ name, resourceTypes }]);
+      // By name alone, Terraform would not know that the action has to exist first.
+      const hint = isName && mayBeCustom(name) ? ' (give a custom action as an OperatorAction)' : '';
+      if (problem) refuse(this, `preApproved[${index}]: ${problem}${hint}`);
+      return isName ? action : action.reference;
+    });
   }
 
   private addLog({ group, retentionDays, name }: ControlLog, address?: readonly string[]): void {

@@ -1,4 +1,5 @@
 import { actionRoutes } from './actions/actions';
+import { customActionRoutes } from './actions/custom-actions';
 import { assignmentRoutes } from './assignments/assignments';
 import { controlRoutes } from './controls/controls';
 import { eventRoutes } from './events/routes';
@@ -23,6 +24,7 @@ export const ROUTES: readonly Route[] = [
   ...controlRoutes,
   ...assignmentRoutes,
   ...actionRoutes,
+  ...customActionRoutes,
   ...resourceRoutes,
   ...compartmentRoutes,
   ...userRoutes,

@@ -2,7 +2,7 @@ import type { Manifest } from '../manifest/types';
 import { countOf } from '../model/text';
 
 export type Counts = Record<
-  'compartments' | 'resources' | 'controls' | 'assignments' | 'users' | 'groups' | 'policies' | 'logs',
+  'compartments' | 'resources' | 'controls' | 'assignments' | 'users' | 'groups' | 'policies' | 'logs' | 'actions',
   number
 >;
 
@@ -14,6 +14,7 @@ export function countsOf({
   users,
   groups,
   policies,
+  actions,
 }: Manifest): Counts {
   const size = (section: object): number => Object.keys(section).length;
   return {
@@ -25,6 +26,7 @@ export function countsOf({
     groups: size(groups),
     policies: size(policies),
     logs: Object.values(controls).filter((control) => control.log).length,
+    actions: size(actions),
   };
 }
 

@@ -1,4 +1,3 @@
-import { actionProblem } from '../model/actions';
 import type { CompartmentTree } from '../model/compartment-tree';
 import type { Path } from '../model/errors';
 import {
@@ -16,6 +15,7 @@ import { runsForward, toUtc, type Window } from '../model/time';
 import { orFault, parseStatement } from '../policy/parse';
 import { bindStatement } from '../policy/scope';
 import { StatementError } from '../policy/syntax';
+import { checkActions } from './check-actions';
 import { entriesOf, TENANCY } from './check-names';
 import type { Findings } from './findings';
 import type { Sifted, SiftedSections } from './types';
@@ -41,12 +41,8 @@ function checkResources({ resources }: SiftedSections, findings: Findings): void
 function checkControls({ controls }: SiftedSections, findings: Findings): void {
   const defaults = new Map<string, string>();
   for (const [key, control] of entriesOf(controls)) {
-    const { name = key, resourceType, preApproved, approverGroups = [], approvers = [] } = control;
+    const { name = key, resourceType, approverGroups = [], approvers = [] } = control;
     const path = ['controls', key];
-    for (const [index, action] of typeof preApproved === 'object' ? preApproved.entries() : []) {
-      const problem = action && resourceType && actionProblem(action, resourceType);
-      if (problem) findings.atValue([...path, 'preApproved', index], problem);
-    }
     const hasInvalidList = ['approverGroups', 'approvers'].some(
       (list) => list in control && !control[list as 'approvers'],
     );
@@ -135,6 +131,7 @@ function checkPolicies({ policies }: SiftedSections, tree: CompartmentTree, find
 /** The backend's rules, as far as they can be checked without it. */
 export function checkRules(sections: SiftedSections, tree: CompartmentTree, findings: Findings): void {
   checkResources(sections, findings);
+  checkActions(sections, findings);
   checkControls(sections, findings);
   checkAssignments(sections, findings);
   checkPolicies(sections, tree, findings);

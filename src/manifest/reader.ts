@@ -29,7 +29,7 @@ function allows(schema: Schema, type: string): boolean {
  */
 function blankValue(schema: Schema, isEntry: boolean): unknown {
   if (isEntry) return allows(schema, 'object') ? Object.create(null) : '';
-  if (schema.minLength || schema.minItems) return null;
+  if (schema.minLength || schema.minItems !== undefined) return null;
   return ['string', 'array', 'null'].some((type) => allows(schema, type)) ? undefined : null;
 }
 

@@ -1,9 +1,9 @@
-import { BUILT_IN_ACTIONS } from '../model/actions';
 import type { Field } from '../model/fields';
 import type { FormatName } from '../model/formats';
 import { ASSIGNMENT, CONTROL, LOG, POLICY } from '../model/kinds';
 import { DESCRIPTION } from '../model/kinds/kind';
 import { RESOURCE_TYPE_NAMES } from '../model/resource-types';
+import { ACTION_PROPERTIES } from './action-schema';
 import type { Sections } from './types';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
@@ -23,6 +23,7 @@ export interface Schema {
   readonly maxLength?: number;
   readonly minItems?: number;
   readonly maxItems?: number;
+  readonly maxProperties?: number;
   readonly minimum?: number;
   readonly maximum?: number;
   readonly multipleOf?: number;
@@ -128,6 +129,12 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
       ['type'],
     ),
   ],
+  actions: [
+    'actionName',
+    object('Caged actions of your own, beside the built-in ones.', { ...ACTION_PROPERTIES, ...DESCRIBED }, [
+      'resourceTypes',
+    ]),
+  ],
   controls: [
     'displayName',
     object(
@@ -136,8 +143,8 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
         resourceType: RESOURCE_TYPE,
         preApproved: {
           type: ['array', 'string'],
-          description: 'The actions that need no approval, or `all`. Default: `none`.',
-          items: { type: 'string', enum: BUILT_IN_ACTIONS.map((action) => action.name) },
+          description: 'The actions, built-in or from `actions`, that need no approval, or `all`. Default: `none`.',
+          items: { type: 'string' },
           if: { type: 'string' },
           then: { type: 'string', enum: ['all', 'none'] },
         },

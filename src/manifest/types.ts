@@ -1,3 +1,5 @@
+import type { CagedActionName } from '../model/actions';
+import type { CustomAction } from '../model/actions/custom';
 import type { ResourceType } from '../model/resource-types';
 import type { Window } from '../model/time';
 
@@ -38,6 +40,10 @@ export interface ResourceEntry extends Placed {
   readonly containerDatabases?: readonly string[];
 }
 
+export interface ActionEntry extends Described, Omit<CustomAction, 'name'> {
+  readonly inherits?: CagedActionName;
+}
+
 export interface ControlEntry extends Placed {
   readonly name?: string;
   readonly resourceType: ResourceType;
@@ -76,6 +82,7 @@ export interface Sections {
   readonly groups: Section<GroupEntry>;
   readonly logGroups: Section<LogGroupEntry>;
   readonly resources: Section<ResourceEntry>;
+  readonly actions: Section<ActionEntry>;
   readonly controls: Section<ControlEntry>;
   readonly assignments: Section<AssignmentEntry>;
   readonly policies: Section<PolicyEntry>;

@@ -6,7 +6,8 @@ export type DefinedTags = Record<string, Record<string, string>>;
 
 /** One property of an API object. Validation, the provider's schema, bindings and reference docs all read this. */
 export interface Field {
-  readonly type: 'string' | 'strings' | 'boolean' | 'integer' | 'object' | 'objects' | 'freeformTags' | 'definedTags';
+  readonly type:
+    'string' | 'strings' | 'boolean' | 'integer' | 'object' | 'objects' | 'map' | 'freeformTags' | 'definedTags';
   /** The server sets `computed` fields, which may change, and `assigned` ones, which are always there and never do. */
   readonly mode: 'required' | 'optional' | 'computed' | 'assigned';
   readonly description: string;
@@ -14,6 +15,8 @@ export interface Field {
   readonly immutable?: true;
   /** Left out of lists, because listing takes only `inspect` and this takes `read`. */
   readonly detail?: true;
+  /** For a list whose absence means something else than an empty one. */
+  readonly keepsAbsence?: true;
   /** May hold a secret, so Terraform does not print it. */
   readonly sensitive?: true;
   /** Known to Oracle's SDK, and left out of Terraform. */
@@ -24,6 +27,8 @@ export interface Field {
   /** The permitted strings, accepted in any case. */
   readonly values?: readonly string[];
   readonly format?: FormatName;
+  /** Of a map's keys. `format` is that of its values. */
+  readonly keyFormat?: FormatName;
   readonly maxLength?: number;
   readonly minItems?: number;
   readonly maxItems?: number;
@@ -46,6 +51,7 @@ interface ValueByType<F> {
   integer: number;
   object: Nested<F>;
   objects: Nested<F>[];
+  map: Record<string, string>;
   freeformTags: FreeformTags;
   definedTags: DefinedTags;
 }
@@ -53,7 +59,11 @@ interface ValueByType<F> {
 type AlwaysSet =
   | { mode: 'required' | 'assigned' }
   | { mode: 'optional'; default: unknown }
-  | { mode: 'optional'; type: 'strings' | 'objects' | 'boolean' | 'freeformTags' | 'definedTags' };
+  | {
+      mode: 'optional';
+      type: 'strings' | 'objects' | 'boolean' | 'map' | 'freeformTags' | 'definedTags';
+      keepsAbsence?: never;
+    };
 
 /** The object that a set of fields describes. */
 export type RecordOf<F extends Fields> = {
@@ -80,7 +90,8 @@ export function unsetValue(field: Field): unknown {
   switch (field.type) {
     case 'strings':
     case 'objects':
-      return [];
+      return field.keepsAbsence ? undefined : [];
+    case 'map':
     case 'freeformTags':
     case 'definedTags':
       return {};

@@ -1,4 +1,14 @@
 import { findAction } from './actions';
+import {
+  aliasNameProblem,
+  blockedCommandProblem,
+  commandProblem,
+  readOnlyCommandProblem,
+  runAsUserProblem,
+  scriptProblem,
+} from './actions/cage-commands';
+import { readablePathProblem, toolPathProblem, writablePathProblem } from './actions/cage-paths';
+import { customNameProblem, referencedId } from './actions/names';
 import { deliveryPolicyProblem } from './delivery-policy';
 import { durationProblem } from './duration';
 import { conditionProblem } from './event-condition';
@@ -53,7 +63,21 @@ export const FORMATS = {
   time: { problem: rfc3339Problem, canonical: toUtc },
   date: described((text) => (parseInstant(text) ?? parseInstant(`${text}Z`)) !== undefined, 'a date (2031-05-09)'),
   // Whether an action exists depends on the resource type, so a rule checks that.
-  action: { problem: () => undefined, canonical: (text: string) => findAction(text)?.name ?? text },
+  action: {
+    problem: () => undefined,
+    canonical: (text: string) => findAction(text)?.name ?? text,
+    meaning: referencedId,
+  },
+  actionName: { problem: customNameProblem, meaning: referencedId },
+  readablePath: { problem: readablePathProblem },
+  writablePath: { problem: writablePathProblem },
+  toolPath: { problem: toolPathProblem },
+  command: { problem: commandProblem },
+  readOnlyCommand: { problem: readOnlyCommandProblem },
+  blockedCommand: { problem: blockedCommandProblem },
+  aliasName: { problem: aliasNameProblem },
+  script: { problem: scriptProblem },
+  runAsUser: { problem: runAsUserProblem },
   publicKey: { problem: publicKeyProblem, canonical: canonicalPem },
   certificates: { problem: certificatesProblem, canonical: canonicalPem },
   eventCondition: { problem: conditionProblem, meaning: normalJson },

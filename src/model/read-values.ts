@@ -70,6 +70,8 @@ class Reader {
         return this.items(field, value, path).map((item, index) =>
           item === UNKNOWN ? item : this.object(field.fields ?? {}, item, [...path, index]),
         );
+      case 'map':
+        return this.map(field, value, path);
       case 'freeformTags':
       case 'definedTags': {
         const problemsOf = field.type === 'freeformTags' ? freeformTagsProblems : definedTagsProblems;
@@ -83,6 +85,14 @@ class Reader {
     return this.items(field, value, path).map((item, index) =>
       item === UNKNOWN ? item : this.string(field, item, [...path, index]),
     );
+  }
+
+  private map(field: Field, value: unknown, path: Path): Values {
+    if (!isValues(value)) return this.refuse(path, 'must be a map') ?? {};
+    const keys = this.items(field, Object.keys(value), path).map(String);
+    for (const key of keys) this.string({ ...field, format: field.keyFormat }, key, [...path, key]);
+    const text = { ...field, type: 'string' } as const;
+    return Object.fromEntries(keys.map((key) => [key, this.value(text, value[key], [...path, key])]));
   }
 
   private items({ minItems = 0, maxItems = DEFAULT_MAX_ITEMS }: Field, value: unknown, path: Path): unknown[] {

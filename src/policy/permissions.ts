@@ -44,6 +44,12 @@ export const IAM_TYPES = {
     read: ['OPERATOR_CONTROL_ACCESSREQUEST_READ'],
     use: ['OPERATOR_CONTROL_ACCESSREQUEST_UPDATE'],
   },
+  'operator-actions': {
+    inspect: ['OPERATOR_ACTION_INSPECT'],
+    read: ['OPERATOR_ACTION_READ'],
+    // Not `use`: an edit widens every control that pre-approves the action.
+    manage: ['OPERATOR_ACTION_CREATE', 'OPERATOR_ACTION_UPDATE', 'OPERATOR_ACTION_DELETE'],
+  },
   'operator-nodes': {
     inspect: ['OPERATOR_NODE_INSPECT'],
     read: ['OPERATOR_NODE_READ'],

@@ -84,6 +84,7 @@ class Run {
         ...(window ? [{ window, terms: complete(this.windowed.terms) }] : []),
       ],
       ...{ maintenanceWindows: [], isResourceRemoved: false, holders: [], inspectionProblem: () => undefined },
+      outdatedActions: [],
       operator: (alias) => ({ location: alias === 'far' ? 'US' : 'EU' }),
       counts: (vote, { approversList }) => approversList.includes(vote.userId),
     };

@@ -31,7 +31,7 @@ export class DataOpctlOperatorControl extends BoundDataSource {
   get description(): string { return this.getStringAttribute('description'); }
   /** Whether every action is pre-approved. */
   get isFullyPreApproved(): IResolvable { return this.interpolationForAttribute('is_fully_pre_approved'); }
-  /** Actions, by name or OCID, that need no approval. */
+  /** Built-in and custom actions, by name or OCID, that need no approval. */
   get preApprovedOpActionList(): string[] { return this.getListAttribute('pre_approved_op_action_list'); }
   /** OCIDs of the groups that may approve, or `["use_iam_policy"]` for anyone whom IAM allows to. */
   get approverGroupsList(): string[] { return this.getListAttribute('approver_groups_list'); }

@@ -14,7 +14,7 @@ export interface OpctlOperatorControlConfig extends TerraformMetaArguments {
   readonly description?: string;
   /** Whether every action is pre-approved. */
   readonly isFullyPreApproved: boolean | IResolvable;
-  /** Actions, by name or OCID, that need no approval. */
+  /** Built-in and custom actions, by name or OCID, that need no approval. */
   readonly preApprovedOpActionList?: readonly string[];
   /** OCIDs of the groups that may approve, or `["use_iam_policy"]` for anyone whom IAM allows to. */
   readonly approverGroupsList: readonly string[];
@@ -73,7 +73,7 @@ export class OpctlOperatorControl extends BoundResource {
   get description(): string { return this.getStringAttribute('description'); }
   /** Whether every action is pre-approved. */
   get isFullyPreApproved(): IResolvable { return this.interpolationForAttribute('is_fully_pre_approved'); }
-  /** Actions, by name or OCID, that need no approval. */
+  /** Built-in and custom actions, by name or OCID, that need no approval. */
   get preApprovedOpActionList(): string[] { return this.getListAttribute('pre_approved_op_action_list'); }
   /** OCIDs of the groups that may approve, or `["use_iam_policy"]` for anyone whom IAM allows to. */
   get approverGroupsList(): string[] { return this.getListAttribute('approver_groups_list'); }
@@ -925,6 +925,215 @@ export class OpctlEventsRule extends BoundResource {
   get state(): string { return this.getStringAttribute('state'); }
   /** Why it has held an event back. */
   get lifecycleMessage(): string { return this.getStringAttribute('lifecycle_message'); }
+  /** When it was created. */
+  get timeCreated(): string { return this.getStringAttribute('time_created'); }
+}
+
+export interface OpctlOperatorActionCagesBlockCpsBlock {
+  /** What the operator sees, as far as file modes allow. */
+  readonly readablePaths?: readonly string[];
+  /** What `sudocat` and its siblings read as root. Default: the readable paths. */
+  readonly sudoPaths?: readonly string[];
+  /** What the operator and the commands may change. */
+  readonly writablePaths?: readonly string[];
+  /** What only the privileged commands may change. */
+  readonly toolPaths?: readonly string[];
+  /** Privileged commands: each a name, or a name and one form. */
+  readonly commands?: readonly string[];
+  /** Built-in commands, in their reading forms only. */
+  readonly readOnlyCommands?: readonly string[];
+  /** Scripts that `rootexec` may run. */
+  readonly rootScripts?: readonly string[];
+  /** Programs that are taken out of the cage. */
+  readonly blockedCommands?: readonly string[];
+  /** Users whom the operator may become inside the cage. */
+  readonly runAsUsers?: readonly string[];
+  /** Names of further privileged commands, and the script that each runs. */
+  readonly aliases?: Readonly<Record<string, string>>;
+}
+
+export interface OpctlOperatorActionCagesBlockHostBlock {
+  /** What the operator sees, as far as file modes allow. */
+  readonly readablePaths?: readonly string[];
+  /** What `sudocat` and its siblings read as root. Default: the readable paths. */
+  readonly sudoPaths?: readonly string[];
+  /** What the operator and the commands may change. */
+  readonly writablePaths?: readonly string[];
+  /** What only the privileged commands may change. */
+  readonly toolPaths?: readonly string[];
+  /** Privileged commands: each a name, or a name and one form. */
+  readonly commands?: readonly string[];
+  /** Built-in commands, in their reading forms only. */
+  readonly readOnlyCommands?: readonly string[];
+  /** Scripts that `rootexec` may run. */
+  readonly rootScripts?: readonly string[];
+  /** Programs that are taken out of the cage. */
+  readonly blockedCommands?: readonly string[];
+  /** Users whom the operator may become inside the cage. */
+  readonly runAsUsers?: readonly string[];
+  /** Names of further privileged commands, and the script that each runs. */
+  readonly aliases?: Readonly<Record<string, string>>;
+}
+
+export interface OpctlOperatorActionCagesBlockCellBlock {
+  /** What the operator sees, as far as file modes allow. */
+  readonly readablePaths?: readonly string[];
+  /** What `sudocat` and its siblings read as root. Default: the readable paths. */
+  readonly sudoPaths?: readonly string[];
+  /** What the operator and the commands may change. */
+  readonly writablePaths?: readonly string[];
+  /** What only the privileged commands may change. */
+  readonly toolPaths?: readonly string[];
+  /** Privileged commands: each a name, or a name and one form. */
+  readonly commands?: readonly string[];
+  /** Built-in commands, in their reading forms only. */
+  readonly readOnlyCommands?: readonly string[];
+  /** Scripts that `rootexec` may run. */
+  readonly rootScripts?: readonly string[];
+  /** Programs that are taken out of the cage. */
+  readonly blockedCommands?: readonly string[];
+  /** Users whom the operator may become inside the cage. */
+  readonly runAsUsers?: readonly string[];
+  /** Names of further privileged commands, and the script that each runs. */
+  readonly aliases?: Readonly<Record<string, string>>;
+}
+
+export interface OpctlOperatorActionCagesBlockGuestBlock {
+  /** What the operator sees, as far as file modes allow. */
+  readonly readablePaths?: readonly string[];
+  /** What `sudocat` and its siblings read as root. Default: the readable paths. */
+  readonly sudoPaths?: readonly string[];
+  /** What the operator and the commands may change. */
+  readonly writablePaths?: readonly string[];
+  /** What only the privileged commands may change. */
+  readonly toolPaths?: readonly string[];
+  /** Privileged commands: each a name, or a name and one form. */
+  readonly commands?: readonly string[];
+  /** Built-in commands, in their reading forms only. */
+  readonly readOnlyCommands?: readonly string[];
+  /** Scripts that `rootexec` may run. */
+  readonly rootScripts?: readonly string[];
+  /** Programs that are taken out of the cage. */
+  readonly blockedCommands?: readonly string[];
+  /** Users whom the operator may become inside the cage. */
+  readonly runAsUsers?: readonly string[];
+  /** Names of further privileged commands, and the script that each runs. */
+  readonly aliases?: Readonly<Record<string, string>>;
+}
+
+export interface OpctlOperatorActionCagesBlock {
+  /** The cage on control plane servers. */
+  readonly cps?: OpctlOperatorActionCagesBlockCpsBlock;
+  /** The cage on hosts. */
+  readonly host?: OpctlOperatorActionCagesBlockHostBlock;
+  /** The cage on storage cells. */
+  readonly cell?: OpctlOperatorActionCagesBlockCellBlock;
+  /** The cage in guest VMs. */
+  readonly guest?: OpctlOperatorActionCagesBlockGuestBlock;
+}
+
+export interface OpctlOperatorActionConfig extends TerraformMetaArguments {
+  /** What controls and requests call it. Unique in the tenancy, ignoring case. Changing it replaces the object. */
+  readonly name: string;
+  /** A few words for people to know it by. */
+  readonly title?: string;
+  /** What it is for. */
+  readonly description?: string;
+  /** The types of machine that it applies to. One of `EXACC`, `EXADATAINFRASTRUCTURE`, `CLOUDEXADATAINFRASTRUCTURE`, `AUTONOMOUSVMCLUSTER`, `CLOUDAUTONOMOUSVMCLUSTER`, `CCCINFRASTRUCTURE`, `LINUXHOST`. */
+  readonly resourceTypes: readonly string[];
+  /** A built-in action whose cages it adds to. Approval is not inherited. One of `INFRA_CPS_ONLY`, `INFRA_DIAG`, `INFRA_UPDATE_RESTART`, `INFRA_HYPERVISOR`, `AVM_SYS_DIAG`, `AVM_SYS_MAINT`. */
+  readonly inherits?: string;
+  /** Tags that anyone who may edit it can set. */
+  readonly freeformTags?: Readonly<Record<string, string>>;
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  readonly definedTags?: Readonly<Record<string, string>>;
+  /** What it permits on each layer. It reaches only these layers and those that it inherits. */
+  readonly cages?: OpctlOperatorActionCagesBlock;
+}
+
+/** `opctl_operator_action`: A caged action of your own. Changing it changes what every control that pre-approves it permits. */
+export class OpctlOperatorAction extends BoundResource {
+  constructor(scope: Construct, id: string, config: OpctlOperatorActionConfig) {
+    super(scope, id, 'opctl_operator_action', config, {
+      name: config.name,
+      title: config.title,
+      description: config.description,
+      resource_types: config.resourceTypes,
+      inherits: config.inherits,
+      freeform_tags: config.freeformTags,
+      defined_tags: config.definedTags,
+      cages: config.cages && {
+        cps: config.cages.cps && {
+          readable_paths: config.cages.cps.readablePaths,
+          sudo_paths: config.cages.cps.sudoPaths,
+          writable_paths: config.cages.cps.writablePaths,
+          tool_paths: config.cages.cps.toolPaths,
+          commands: config.cages.cps.commands,
+          read_only_commands: config.cages.cps.readOnlyCommands,
+          root_scripts: config.cages.cps.rootScripts,
+          blocked_commands: config.cages.cps.blockedCommands,
+          run_as_users: config.cages.cps.runAsUsers,
+          aliases: config.cages.cps.aliases,
+        },
+        host: config.cages.host && {
+          readable_paths: config.cages.host.readablePaths,
+          sudo_paths: config.cages.host.sudoPaths,
+          writable_paths: config.cages.host.writablePaths,
+          tool_paths: config.cages.host.toolPaths,
+          commands: config.cages.host.commands,
+          read_only_commands: config.cages.host.readOnlyCommands,
+          root_scripts: config.cages.host.rootScripts,
+          blocked_commands: config.cages.host.blockedCommands,
+          run_as_users: config.cages.host.runAsUsers,
+          aliases: config.cages.host.aliases,
+        },
+        cell: config.cages.cell && {
+          readable_paths: config.cages.cell.readablePaths,
+          sudo_paths: config.cages.cell.sudoPaths,
+          writable_paths: config.cages.cell.writablePaths,
+          tool_paths: config.cages.cell.toolPaths,
+          commands: config.cages.cell.commands,
+          read_only_commands: config.cages.cell.readOnlyCommands,
+          root_scripts: config.cages.cell.rootScripts,
+          blocked_commands: config.cages.cell.blockedCommands,
+          run_as_users: config.cages.cell.runAsUsers,
+          aliases: config.cages.cell.aliases,
+        },
+        guest: config.cages.guest && {
+          readable_paths: config.cages.guest.readablePaths,
+          sudo_paths: config.cages.guest.sudoPaths,
+          writable_paths: config.cages.guest.writablePaths,
+          tool_paths: config.cages.guest.toolPaths,
+          commands: config.cages.guest.commands,
+          read_only_commands: config.cages.guest.readOnlyCommands,
+          root_scripts: config.cages.guest.rootScripts,
+          blocked_commands: config.cages.guest.blockedCommands,
+          run_as_users: config.cages.guest.runAsUsers,
+          aliases: config.cages.guest.aliases,
+        },
+      },
+    });
+  }
+  /** What controls and requests call it. Unique in the tenancy, ignoring case. Changing it replaces the object. */
+  get name(): string { return this.getStringAttribute('name'); }
+  /** A few words for people to know it by. */
+  get title(): string { return this.getStringAttribute('title'); }
+  /** What it is for. */
+  get description(): string { return this.getStringAttribute('description'); }
+  /** The types of machine that it applies to. One of `EXACC`, `EXADATAINFRASTRUCTURE`, `CLOUDEXADATAINFRASTRUCTURE`, `AUTONOMOUSVMCLUSTER`, `CLOUDAUTONOMOUSVMCLUSTER`, `CCCINFRASTRUCTURE`, `LINUXHOST`. */
+  get resourceTypes(): string[] { return this.getListAttribute('resource_types'); }
+  /** A built-in action whose cages it adds to. Approval is not inherited. One of `INFRA_CPS_ONLY`, `INFRA_DIAG`, `INFRA_UPDATE_RESTART`, `INFRA_HYPERVISOR`, `AVM_SYS_DIAG`, `AVM_SYS_MAINT`. */
+  get inherits(): string { return this.getStringAttribute('inherits'); }
+  /** Tags that anyone who may edit it can set. */
+  get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
+  /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
+  get definedTags(): Record<string, string> { return this.getStringMapAttribute('defined_tags'); }
+  /** Its OCID. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** The tenancy. */
+  get compartmentId(): string { return this.getStringAttribute('compartment_id'); }
+  /** Its lifecycle state. One of `ACTIVE`, `DELETED`. */
+  get state(): string { return this.getStringAttribute('state'); }
   /** When it was created. */
   get timeCreated(): string { return this.getStringAttribute('time_created'); }
 }

@@ -3,6 +3,7 @@ import { DEFAULT_CONTROL_NAME, defaultNameProblem, USE_IAM_POLICY } from '../../
 import { CONTROL } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { quote } from '../../model/text';
+import { loadCustomActions, resolveActions } from '../actions/catalogue';
 import { assignments } from '../assignments/tables';
 import { type Collection, needsFrom } from '../collections/collection';
 import { standardRoutes } from '../collections/standard-routes';
@@ -66,15 +67,21 @@ export const controlCollection: Collection<typeof CONTROL, Control> = {
     delete: ['OPERATOR_CONTROL_DELETE'],
     move: ['OPERATOR_CONTROL_MOVE'],
   }),
-  create: (_, draft) => ({
+  create: async ({ database }, draft) => ({
     ...draft,
+    customActionNames: (await loadCustomActions(database))
+      .filter(({ resourceTypes }) => resourceTypes.includes(draft.resourceType))
+      .map(({ name }) => name),
     id: newOcid('opctloperatorcontrol'),
     lifecycleState: 'CREATED',
     timeOfCreation: draft.createdAt,
   }),
-  derive: (_, { operatorControlName, resourceType, isFullyPreApproved, preApprovedOpActionList }) => ({
+  derive: (
+    _,
+    { operatorControlName, resourceType, isFullyPreApproved, preApprovedOpActionList, customActionNames = [] },
+  ) => ({
     isDefaultOperatorControl: operatorControlName === DEFAULT_CONTROL_NAME,
-    approvalRequiredOpActionList: actionNamesFor(resourceType).filter(
+    approvalRequiredOpActionList: [...actionNamesFor(resourceType), ...customActionNames].filter(
       (action) => !isFullyPreApproved && !preApprovedOpActionList.includes(action),
     ),
   }),
@@ -85,8 +92,11 @@ export const controlCollection: Collection<typeof CONTROL, Control> = {
     if (record.notificationTopicId && record.notificationTopicId !== previous?.notificationTopicId) {
       await loadTopicFor(call, 'ONS_TOPIC_PUBLISH', record.notificationTopicId, ['notificationTopicId']);
     }
+    const { preApprovedOpActionList: references, resourceType } = record;
+    const actions = await resolveActions(call.database, references, resourceType, ['preApprovedOpActionList']);
+    const preApprovedOpActionList = actions.map(({ name }) => name);
     const lastModifiedInfo = `${previous ? 'Changed' : 'Created'} by ${call.caller.name}`;
-    return { ...record, lastModifiedInfo, timeOfModification: call.now.toISOString() };
+    return { ...record, preApprovedOpActionList, lastModifiedInfo, timeOfModification: call.now.toISOString() };
   },
 
   async checkRemoval({ database, caller, query }, record) {

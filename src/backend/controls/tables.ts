@@ -2,6 +2,9 @@ import type { CONTROL } from '../../model/kinds';
 import type { RecordFor } from '../collections/collection';
 import { Table } from '../database/table';
 
-export type Control = RecordFor<typeof CONTROL>;
+export type Control = RecordFor<typeof CONTROL> & {
+  /** Every custom action of its type, pre-approved or not. */
+  readonly customActionNames?: readonly string[];
+};
 
 export const controls = new Table<Control>('controls', 'operatorControlName', ['resourceType']);

@@ -14,6 +14,7 @@ export type ObjectTableName =
   | 'operators'
   | 'resources'
   | 'controls'
+  | 'custom_actions'
   | 'assignments'
   | 'log_groups'
   | 'logs'

@@ -9,7 +9,7 @@ import { type EventFacts, recordEvent } from './record';
 type Placed = Stored & { readonly compartmentId: string; readonly freeformTags: FreeformTags };
 
 interface Change extends Pick<EventFacts, 'resourceId' | 'resourceName' | 'additionalDetails'> {
-  readonly subject: 'OperatorControl' | 'OperatorControlAssignment';
+  readonly subject: 'OperatorControl' | 'OperatorControlAssignment' | 'OperatorAction';
   /** How a sentence names the object. */
   readonly wording: string;
 }
@@ -28,7 +28,7 @@ function writeOf(record: Placed, previous?: Placed): keyof typeof WRITES {
   return record.compartmentId === previous.compartmentId ? 'changed' : 'moved';
 }
 
-/** Records a write to a control or an assignment, with the object as it was and as it is. */
+/** Records a write to a control, an assignment or an action, with the object as it was and as it is. */
 export function recordChange<T extends Placed>(
   call: Call,
   collection: Collection<Kind, T>,

@@ -1,5 +1,4 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { actionProblem, findAction } from '../../model/actions';
 import { COMMENT, SECONDS, SEVERITIES } from '../../model/kinds/access-request';
 import { newOcid } from '../../model/ocid';
 import { type FixedAction, fixAction, type RequestContent, requestOcid } from '../../model/requests/content';
@@ -7,6 +6,7 @@ import { raise } from '../../model/requests/lifecycle';
 import { formatTime } from '../../model/requests/request';
 import { stateOf } from '../../model/requests/states';
 import { quote } from '../../model/text';
+import { resolveActions } from '../actions/catalogue';
 import { invalid } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply } from '../http/route';
@@ -31,12 +31,13 @@ const FIELDS = {
   containerDatabases: { type: 'strings', mode: 'optional', format: 'name', description: 'Default: none.' },
 } as const;
 
-function fixActions(references: readonly string[], { resourceType }: Resource): FixedAction[] {
-  return [...new Set(references)].map((reference) => {
-    const [action, problem = ''] = [findAction(reference), actionProblem(reference, resourceType)];
-    if (!action || problem) throw invalid(['actions', references.indexOf(reference)], problem);
-    return fixAction(action);
-  });
+async function fixActions(
+  { database }: Call,
+  references: readonly string[],
+  resource: Resource,
+): Promise<FixedAction[]> {
+  const actions = await resolveActions(database, references, resource.resourceType, ['actions']);
+  return [...new Map(actions.map((action) => [action.name, fixAction(action)])).values()];
 }
 
 function findDatabases(names: readonly string[], resource: Resource): string[] {
@@ -83,7 +84,7 @@ export async function raiseRequest(call: Call): Promise<Reply> {
   const reason = requireText('reason', input.reason);
   const sshKey = readSshKey(input.sshPublicKey);
   const resource = await findResource(call, input.resource);
-  const actions = fixActions(input.actions, resource);
+  const actions = await fixActions(call, input.actions, resource);
   const containerDatabases = findDatabases(input.containerDatabases, resource);
 
   const nonce = randomBytes(16).toString('hex');

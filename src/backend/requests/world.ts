@@ -1,3 +1,4 @@
+import type { RequestContent } from '../../model/requests/content';
 import type { Vote } from '../../model/requests/request';
 import {
   builtInTerms,
@@ -9,6 +10,7 @@ import {
 import { maintenanceIamTypes, SERVICE_PRINCIPAL_TYPE } from '../../model/resource-types';
 import { permissionsOf } from '../../policy/permissions';
 import type { Principal } from '../../policy/request';
+import { findOutdated } from '../actions/catalogue';
 import { scheduleOf } from '../assignments/tables';
 import { findCaller } from '../auth/callers';
 import { findDefaultControl } from '../controls/in-force';
@@ -69,12 +71,18 @@ function inspectionProblem({ authorizer }: Moment, resource: Resource, time: num
 /** Reads all that bears on a request. `keyId` is that of a vote which is about to be cast. */
 export async function loadWorld(
   moment: Moment,
-  { id, resourceId, life }: Pick<StoredRequest, 'id' | 'resourceId'> & Partial<Pick<StoredRequest, 'life'>>,
+  {
+    id,
+    resourceId,
+    life,
+    content,
+  }: Pick<StoredRequest, 'id' | 'resourceId'> & Partial<Pick<StoredRequest, 'life' | 'content'>>,
   keyId?: string,
 ): Promise<Surroundings> {
   const { database, authorizer, now } = moment;
   const resource = await resources.get(database, resourceId);
   if (!resource) throw new Error(`the resource of ${id} is missing`);
+  const actions = content ? (JSON.parse(content) as RequestContent).actions : [];
   const known = await operatorsOf(database, id);
   const earlier = life?.petitions.at(-1)?.approvals.map((vote) => vote.keyId) ?? [];
   const voters = await votersOf(database, keyId ? [...earlier, keyId] : earlier);
@@ -98,6 +106,7 @@ export async function loadWorld(
     fallback: (await findDefaultControl(database, resource.resourceType)) ?? builtInTerms(resource.resourceType),
     maintenanceWindows: resource.maintenanceWindows,
     isResourceRemoved: resource.lifecycleState !== 'ACTIVE',
+    outdatedActions: await findOutdated(database, actions, resource.resourceType),
     holders: [...new Set((await holdings.find(database, { accessRequestId: id })).map(({ nodeName }) => nodeName))],
     inspectionProblem: (time) => inspectionProblem(moment, resource, time),
     operator: (alias) => known.get(alias),

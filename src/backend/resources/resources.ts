@@ -118,7 +118,9 @@ async function getControlInForce(call: Call): Promise<Reply> {
       source: assignment ? window : fallback,
       operatorControlId: control?.id,
       operatorControlAssignmentId: assignment?.id,
-      preApprovedOpActionList: control?.isFullyPreApproved ? actionNamesFor(resource.resourceType) : listed,
+      preApprovedOpActionList: control?.isFullyPreApproved
+        ? [...actionNamesFor(resource.resourceType), ...(control.customActionNames ?? [])]
+        : listed,
     },
   };
 }

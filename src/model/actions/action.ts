@@ -30,7 +30,7 @@ export interface Action {
   readonly description: string;
   readonly resourceTypes: readonly [ResourceType, ...ResourceType[]];
   /** `full` is root without a cage. */
-  readonly level: 'diagnostics' | 'maintenance' | 'hypervisor' | 'full';
+  readonly level: 'diagnostics' | 'maintenance' | 'hypervisor' | 'full' | 'custom';
   /** The action whose cages this one adds to. Its approval is not inherited. */
   readonly inherits?: string;
   /** The layers that the action reaches. */

@@ -21,30 +21,45 @@ const CATALOGUE = [
 
 export type BuiltInActionName = (typeof CATALOGUE)[number]['name'];
 
+export type CagedActionName = Exclude<(typeof CATALOGUE)[number], { level: 'full' }>['name'];
+
 export const BUILT_IN_ACTIONS: readonly Action[] = CATALOGUE;
 
-export function actionId(action: Action): string {
-  return derivedOcid('opctloperatoraction', action.name);
+/** An action's OCID follows from its name, so either can stand for the other without a backend. */
+export function actionId({ name }: Pick<Action, 'name'>): string {
+  return derivedOcid('opctloperatoraction', name.toUpperCase());
 }
 
 const BY_REFERENCE = new Map(
   BUILT_IN_ACTIONS.flatMap((action) => [action.name.toLowerCase(), actionId(action)].map((key) => [key, action])),
 );
 
-/** Finds an action by its name, in any case, or by its OCID. */
+/** Finds a built-in action by its name, in any case, or by its OCID. */
 export function findAction(reference: string): Action | undefined {
   return BY_REFERENCE.get(reference.toLowerCase());
 }
 
-export function actionNamesFor(type: ResourceType): string[] {
-  return BUILT_IN_ACTIONS.filter((action) => action.resourceTypes.includes(type)).map((action) => action.name);
+interface Named {
+  readonly name: string;
+  readonly resourceTypes: readonly ResourceType[];
+}
+
+export function actionNamesFor(type: ResourceType, custom: readonly Named[] = []): string[] {
+  return [...BUILT_IN_ACTIONS, ...custom]
+    .filter((action) => action.resourceTypes.includes(type))
+    .map(({ name }) => name);
 }
 
 /** Why an action cannot be used on a type of resource, or nothing if it can. */
-export function actionProblem(reference: string, type: ResourceType): string | undefined {
-  const action = findAction(reference);
+export function actionProblem(
+  reference: string,
+  type: ResourceType,
+  custom: readonly Named[] = [],
+): string | undefined {
+  const folded = reference.toLowerCase();
+  const action = findAction(reference) ?? custom.find(({ name }) => name.toLowerCase() === folded);
   if (action?.resourceTypes.includes(type)) return undefined;
-  const fitting = actionNamesFor(type);
+  const fitting = actionNamesFor(type, custom);
   return action
     ? `${action.name} does not apply to ${type}, whose actions are ${fitting.join(', ')}`
     : `${quote(reference)} is not an action of ${type} (${fitting.join(', ')})${suggestion(reference, fitting)}`;

@@ -1,4 +1,5 @@
 import { actionProblem } from '../actions';
+import { mayBeCustom } from '../actions/names';
 import { ACCESS_SERVICE } from '../api';
 import { LONGEST_ACCESS_SECONDS } from '../duration';
 import type { Problem } from '../errors';
@@ -36,7 +37,7 @@ const FIELDS = {
     mode: 'optional',
     format: 'action',
     detail: true,
-    description: 'Actions, by name or OCID, that need no approval.',
+    description: 'Built-in and custom actions, by name or OCID, that need no approval.',
   },
   approverGroupsList: {
     type: 'strings',
@@ -129,7 +130,7 @@ export const CONTROL = {
   rules: [
     rule(FIELDS, ['preApprovedOpActionList', 'resourceType'], ({ preApprovedOpActionList, resourceType }) =>
       preApprovedOpActionList.flatMap((action, index) => {
-        const message = actionProblem(action, resourceType);
+        const message = mayBeCustom(action) ? undefined : actionProblem(action, resourceType);
         return message ? [{ path: ['preApprovedOpActionList', index], message }] : [];
       }),
     ),

@@ -8,6 +8,7 @@ import {
   horizon,
   lengthProblem,
   operatorProblem,
+  outdatedProblem,
   termsAt,
   type World,
 } from './terms';
@@ -61,7 +62,8 @@ export class Hearing {
   }
 
   get whyNotAutomatic(): string | undefined {
-    return automaticProblem(this.change.world, this.from, this.claim);
+    const { world } = this.change;
+    return outdatedProblem(world) ?? automaticProblem(world, this.from, this.claim);
   }
 
   /** Keeps the reason why the petition waits up to date. */

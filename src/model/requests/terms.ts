@@ -34,6 +34,8 @@ export interface World {
   readonly fallback: Terms;
   readonly maintenanceWindows: readonly Window[];
   readonly isResourceRemoved: boolean;
+  /** The request's actions that have been changed or removed since it was raised. */
+  readonly outdatedActions: readonly string[];
   /** The names of the nodes that have not confirmed that the request's access is gone. */
   readonly holders: readonly string[];
   /** Why IAM keeps the service from seeing that the resource is in maintenance, if it does. */
@@ -120,6 +122,12 @@ export function automaticProblem(world: World, time: number, claim: Claim): stri
     ? world.inspectionProblem(time)
     : 'no assignment in force approves automatically during it';
   return problem && `${unapproved}; the resource is in maintenance, but ${problem}`;
+}
+
+/** A control pre-approves an action as it is now, and a request would get it as it was. */
+export function outdatedProblem({ outdatedActions }: World): string | undefined {
+  if (outdatedActions.length === 0) return undefined;
+  return `the definition of ${outdatedActions.join(', ')} has changed since the request was raised`;
 }
 
 export interface Horizon {

@@ -4,6 +4,7 @@ import {
   ASSIGNMENT,
   COMPARTMENT,
   CONTROL,
+  CUSTOM_ACTION,
   EVENTS_RULE,
   GROUP,
   LOG,
@@ -46,6 +47,7 @@ const MANAGED: readonly Kind[] = [
   SUBSCRIPTION,
   EVENTS_RULE,
 ];
+// Custom actions are read beside the built-in ones, in Oracle's form.
 const READABLE: readonly Kind[] = [...MANAGED, ACTION, ACCESS_REQUEST];
 
 function byTypeName<T>(kinds: readonly Kind[], name: 'name' | 'plural', make: (kind: Kind) => T): Record<string, T> {
@@ -78,7 +80,7 @@ export function createProvider(): Provider {
   return {
     schema: { ...settings, attributes: Object.fromEntries(attributes) },
     resources: byTypeName(
-      MANAGED,
+      [...MANAGED, CUSTOM_ACTION],
       'name',
       (kind) => new (kind === RESOURCE ? MachineResource : ManagedResource)(kind, session),
     ),

@@ -37,6 +37,7 @@ function typeOf(field: Field): Type {
       return 'bool';
     case 'strings':
       return ['list', 'string'];
+    case 'map':
     case 'freeformTags':
     case 'definedTags':
       return ['map', 'string'];

@@ -3,6 +3,7 @@ import { accessPolicy } from './001-access-policy';
 import { accessRequests } from './002-access-requests';
 import { notifications } from './003-notifications';
 import { nodes } from './004-nodes';
+import { customActions } from './005-custom-actions';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
@@ -10,4 +11,5 @@ export const MIGRATIONS: Record<string, Migration> = {
   '002-access-requests': accessRequests,
   '003-notifications': notifications,
   '004-nodes': nodes,
+  '005-custom-actions': customActions,
 };
