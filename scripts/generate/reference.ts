@@ -1,5 +1,8 @@
 import { MANIFEST_SCHEMA, type Schema, SECTION_NAMES } from '../../src/manifest/schema';
 import { BUILT_IN_ACTIONS } from '../../src/model/actions';
+import { type Action, type Cage, LAYERS } from '../../src/model/actions/action';
+import { COMMAND_RULES, type CommandRule } from '../../src/model/actions/commands';
+import { PLACEHOLDERS } from '../../src/model/actions/forms';
 import { IAM_FAMILIES, IAM_TYPES, permissionsOf, VERBS } from '../../src/policy/permissions';
 import type { Provider } from '../../src/provider/protocol/provider';
 import type { Attribute, Block, Type } from '../../src/provider/protocol/schema';
@@ -9,7 +12,9 @@ function page(title: string, ...parts: string[]): string {
 }
 
 function table(headings: readonly string[], rows: readonly (readonly string[])[]): string {
-  return [headings, headings.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  const line = (cells: readonly string[]): string =>
+    `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+  return [headings, headings.map(() => '---'), ...rows].map(line).join('\n');
 }
 
 function code(...names: readonly string[]): string {
@@ -84,6 +89,12 @@ function keyRows({ properties = {}, required = [] }: Schema, prefix = ''): strin
       required.includes(key) ? 'yes' : '',
       `${schema.description}${choices}${range}`,
     ];
+    // Siblings of one shape, such as the cages of the layers, are spelled out once.
+    const shape = schema.properties && JSON.stringify(schema.properties);
+    const [twin] = Object.entries(properties).find(
+      ([, each]) => shape && JSON.stringify(each.properties) === shape,
+    ) ?? [key];
+    if (twin !== key) return [[...row.slice(0, -1), `${row.at(-1)} It has the keys of ${code(prefix + twin)}.`]];
     return [row, ...keyRows(schema.items ?? schema, `${prefix}${key}${schema.items ? '[]' : ''}.`)];
   });
 }
@@ -100,6 +111,41 @@ export function manifestPage(): string {
   );
 }
 
+function cageRows(layer: string, cage: Cage = {}): string[][] {
+  return Object.entries(cage).map(([key, items]: [string, object]) => [
+    code(layer),
+    code(key),
+    code(...(Array.isArray(items) ? items : Object.entries(items).map((pair) => pair.join(': ')))),
+  ]);
+}
+
+function actionSection({ name, title, level, inherits, cages }: Action): string[] {
+  const layers = LAYERS.filter((layer) => cages[layer]);
+  if (level === 'full') return [`### ${name}`, `${title}: root without a cage, on ${code(...layers)}.`];
+  return [
+    `### ${name}`,
+    inherits ? `${title}: the cages of [${code(inherits)}](#${inherits.toLowerCase()}), and this.` : `${title}.`,
+    table(
+      ['Layer', 'Key', 'Holds'],
+      layers.flatMap((layer) => cageRows(layer, cages[layer])),
+    ),
+  ];
+}
+
+function commandRow([name, rule]: [string, CommandRule]): string[] {
+  const { program, reading = [], changing = [], before, after, isFileCommand, needsTerminal } = rule;
+  const forms = (list: readonly string[]): string =>
+    list.map((form) => (form ? code(form) : 'No arguments')).join('<br>');
+  const notes = [
+    isFileCommand && 'File command.',
+    program && `Runs ${code(program)}.`,
+    before && `Puts ${code(before.join(' '))} first.`,
+    after && `Puts ${code(after.join(' '))} last.`,
+    needsTerminal && 'Has a terminal.',
+  ];
+  return [code(name), forms(reading), forms(changing), notes.filter(Boolean).join(' ')];
+}
+
 export function actionsPage(): string {
   const rows = BUILT_IN_ACTIONS.map(({ name, level, resourceTypes, description }) => [
     code(name),
@@ -110,7 +156,18 @@ export function actionsPage(): string {
   return page(
     'Built-in actions',
     table(['Action', 'Level', 'Resource types', 'Allows'], rows),
+    '## Cages',
+    '[Custom actions](../actions.md) explains the keys and the syntax of forms.',
     "`GetOperatorAction` returns each action's paths and commands, layer by layer, as its `properties`.",
+    ...BUILT_IN_ACTIONS.flatMap(actionSection),
+    '## Privileged commands',
+    "A command in `commands` has all its forms, and one in `readOnlyCommands` its reading forms. A file command sees only the cage's paths.",
+    table(['Command', 'Reading forms', 'Changing forms', 'Notes'], Object.entries(COMMAND_RULES).map(commandRow)),
+    '## Placeholders',
+    table(
+      ['Placeholder', 'Fits'],
+      Object.entries(PLACEHOLDERS).map(([name, { means }]) => [code(`<${name}>`), means]),
+    ),
   );
 }
 

@@ -1,3 +1,4 @@
+import { BUILT_IN_ACTIONS } from '../model/actions';
 import type { Field } from '../model/fields';
 import type { FormatName } from '../model/formats';
 import { ASSIGNMENT, CONTROL, LOG, POLICY } from '../model/kinds';
@@ -18,6 +19,8 @@ export interface Schema {
   readonly required?: readonly string[];
   readonly items?: Schema;
   readonly enum?: readonly (string | number)[];
+  /** For an editor to offer. */
+  readonly examples?: readonly string[];
   readonly format?: FormatName | 'zonedTime';
   readonly minLength?: number;
   readonly maxLength?: number;
@@ -144,7 +147,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
         preApproved: {
           type: ['array', 'string'],
           description: 'The actions, built-in or from `actions`, that need no approval, or `all`. Default: `none`.',
-          items: { type: 'string' },
+          items: { type: 'string', examples: BUILT_IN_ACTIONS.map((action) => action.name) },
           if: { type: 'string' },
           then: { type: 'string', enum: ['all', 'none'] },
         },

@@ -18,6 +18,7 @@ beforeAll(async () => {
 const named = () => ({ compartmentId: backend.tenancy, name: unique('new'), description: '' });
 const workOf = ({ opcWorkRequestId: id }) => ({ id });
 const newNode = async () => admin.own('POST', '/nodes', nodeBody(await admin.resource()));
+const newAction = () => ({ name: unique('new'), resourceTypes: [EXADATA], inherits: 'INFRA_DIAG' });
 const newTopic = () => notifier(admin).topic();
 
 /** For each collection: an object that exists, and the body that makes another. */
@@ -47,7 +48,11 @@ const COLLECTIONS = {
       };
     },
   },
-  operatorActions: { existing: () => ({ id: 'INFRA_DIAG' }) },
+  operatorActions: {
+    existing: ({ path }) =>
+      path.startsWith('/opctl') ? admin.own('POST', '/operatorActions', newAction()) : { id: 'INFRA_DIAG' },
+    body: newAction,
+  },
   resources: { existing: () => admin.resource(), body: () => ({ ...named(), resourceType: EXADATA }) },
   tenancies: { existing: () => ({ id: backend.tenancy }) },
   compartments: { existing: () => admin.compartment(), body: named },

@@ -22,7 +22,7 @@ test('the manual shows the errors that its mistyped manifest gives', () => {
   expect(() => parseManifest(mistyped, 'fleet.yaml')).toThrow(new Error(shown));
 });
 
-const statements = ['iam.md', 'constructs.md'].flatMap((page) => blocks(page, 'text')).join('\n');
+const statements = ['iam.md', 'actions.md', 'constructs.md'].flatMap((page) => blocks(page, 'text')).join('\n');
 
 test.each(statements.split('\n'))('the manual\'s "%s" takes effect', (text) => {
   expect(takesEffect(parseStatement(text))).toBe(true);

@@ -141,6 +141,24 @@ const CASES = {
     changed: { description: 'changed' },
     outside: { description: 'outside' },
   }),
+  opctl_operator_action: () => ({
+    path: '/opctl/v1/operatorActions',
+    least: { name: 'lifecycle', resource_types: ['EXACC'], cages: [{ host: [{ readable_paths: ['/srv'] }] }] },
+    changed: {
+      ...DESCRIBED.changed,
+      title: 'Changed',
+      inherits: 'infra_diag',
+      resource_types: ['EXACC', 'CLOUDEXADATAINFRASTRUCTURE'],
+      cages: [
+        {
+          host: [{ sudo_paths: [], writable_paths: ['/srv'], tool_paths: ['/var/app'], run_as_users: ['app'] }],
+          cell: [{ commands: ['app [-v]'], read_only_commands: ['ip'], blocked_commands: ['dd'] }],
+          cps: [{ root_scripts: ['/opt/a'], aliases: { b: '/opt/b' } }],
+        },
+      ],
+    },
+    outside: { cages: { host: { readablePaths: ['/srv'], sudoPaths: [] }, cell: {} } },
+  }),
   opctl_operator_control: async () => ({
     path: '/20200630/operatorControls',
     least: {
