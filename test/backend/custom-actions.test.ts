@@ -1,5 +1,5 @@
 import { testBackend } from '../support/backend';
-import { act, decide, governed, newSshKey, passTime, raise, read } from '../support/requests';
+import { act, decide, governed, historyOf, newSshKey, passTime, raise, read } from '../support/requests';
 import { CONFLICT, connect, EXADATA, HIDDEN, INVALID, refused, unique } from '../support/sdk';
 
 let backend, admin, operator;
@@ -160,7 +160,9 @@ describe('a request', () => {
     await narrow(action);
     const shared = await act(operator, request, 'share', { operator: guest.user, sshPublicKey: newSshKey().publicKey });
     expect(JSON.stringify(shared)).toContain('has changed since the request was raised');
-    await refused(guest.own('GET', `/accessRequests/${request.id}`), HIDDEN);
+    expect(
+      (await historyOf(admin, request)).filter(({ description }) => /automatically/.test(description)),
+    ).toHaveLength(1);
   });
 
   test('does not start automatically once its action is gone, even where everything is pre-approved', async () => {

@@ -290,6 +290,8 @@ test('a manifest with any value in any place is read or refused, and never crash
 policies: { p: { compartment: k, statements: [allow any-user to read users in tenancy] } }\ncompartments: { k: { parent: k } }\ngroups: { g: { members: [u] } }`);
   Object.assign(full.resources.a, { id: 'x', maintenanceWindows: [{ from: 'x', to: 'y' }], containerDatabases: ['d'] });
   Object.assign(full.controls.c, { name: 'n', preApproved: ['INFRA_DIAG'], approvers: ['u'], log: { group: 'l' } });
+  const host = { sudoPaths: ['/a'], writablePaths: ['/b'], commands: ['c'], aliases: { d: '/e' } };
+  full.actions = { A: { resourceTypes: ['LINUXHOST'], inherits: 'INFRA_DIAG', cages: { host } } };
   const paths = (value, path = []) => [
     path,
     ...(typeof value === 'object' ? Object.keys(value).flatMap((key) => paths(value[key], [...path, key])) : []),
