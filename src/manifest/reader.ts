@@ -78,7 +78,7 @@ export class Reader {
     const text = typed.trim().normalize();
     if (allows(schema, 'integer') && /^[+-]?\d+(\.0*)?$/.test(text)) return Number(text);
     if (schema.type === 'boolean') return BOOLEANS.get(text.toLowerCase()) ?? text;
-    const choices = schema.enum ?? schema.then?.enum;
+    const choices = schema.enum ?? schema.then?.enum ?? schema.examples;
     return choices?.find((choice) => String(choice).toLowerCase() === text.toLowerCase()) ?? text;
   }
 

@@ -19,7 +19,7 @@ export interface Schema {
   readonly required?: readonly string[];
   readonly items?: Schema;
   readonly enum?: readonly (string | number)[];
-  /** For an editor to offer. */
+  /** For an editor to offer. Like `enum`, they are read in any case. */
   readonly examples?: readonly string[];
   readonly format?: FormatName | 'zonedTime';
   readonly minLength?: number;
