@@ -1,11 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { messageOf } from '../model/errors';
-import { isWithin } from './cage/paths';
+import { isWithin, SHARED_FOLDER } from '../model/nodes/places';
 import { NO_NETWORK } from './cage/sandbox';
 import { seccompFilter } from './cage/seccomp';
 import { Cgroup } from './host/cgroup';
-import { SHARED_FOLDER } from './host/layout';
 import { readMounts } from './host/mounts';
 import { findProgram, runSystemProgram, systemProgram } from './host/programs';
 

@@ -1,5 +1,5 @@
 import { createPrivateKey, createPublicKey } from 'node:crypto';
-import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client } from '../client/client';
 import { readTextFile, writePrivateFile } from '../client/files';
@@ -71,7 +71,8 @@ export async function enrol(dataFolder: string, backend: Backend, token: string)
   if (isEnrolled(dataFolder) && readIdentity(dataFolder).nodeId !== nodeId)
     throw new UserError(`${dataFolder} already holds another node; choose another folder, or empty that one`);
   mkdirSync(dataFolder, { recursive: true, mode: 0o700 });
-  chmodSync(dataFolder, 0o700);
+  // A folder that holds other things may be one that others need. The keys' own files are private anyway.
+  if (readdirSync(dataFolder).length === 0) chmodSync(dataFolder, 0o700);
   // Kept until the answer is stored: the same token works again with the same key.
   const draft = join(dataFolder, KEY_DRAFT);
   if (!existsSync(draft)) writePrivateFile(draft, generateApiKey().privateKey);

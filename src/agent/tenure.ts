@@ -5,6 +5,8 @@ import { Account, type Host } from './account';
 import { Deadline } from './deadline';
 
 const RETRY_MILLISECONDS = 5000;
+/** Each attempt can use up a uid. */
+const MOST_ATTEMPTS = 5;
 
 /** One grant's stay on the node, from its first sight to the removal of its last trace. */
 export class Tenure {
@@ -59,7 +61,7 @@ export class Tenure {
   private async live(): Promise<void> {
     const { signal } = this.ending;
     const ended = new Promise((resolve) => signal.addEventListener('abort', resolve));
-    while (!this.isEnding) {
+    for (let attempt = 1; !this.isEnding; attempt++) {
       const account = (this.account = new Account(this.host, (count) => {
         this.counts[count]++;
         this.onChange();
@@ -73,7 +75,8 @@ export class Tenure {
         this.become('FAILED', error);
       }
       await this.clear(account);
-      await sleep(RETRY_MILLISECONDS, undefined, { signal }).catch(() => undefined);
+      if (attempt === MOST_ATTEMPTS) await ended;
+      await sleep(RETRY_MILLISECONDS * attempt, undefined, { signal }).catch(() => undefined);
     }
     this.host.log({ request: this.grant.requestName, account: this.account?.name, ended: signal.reason });
   }

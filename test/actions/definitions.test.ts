@@ -21,7 +21,11 @@ const FAULTS = [
   ...each('readablePaths', ['/srv/a\nb', '/srv/\u202ea'], /control character/),
   ...each('readablePaths', ['/var/log/*.log'], /wildcard/),
   ...each('sudoPaths', ['/'], /the whole machine/),
-  ...each('sudoPaths', ['/proc/1', '/dev', '/tmp', '/opctl', '/var/log/audit', '/var/lib/opctl/x'], /never shared/),
+  ...each(
+    'sudoPaths',
+    ['/proc/1', '/dev', '/tmp', '/opctl', '/var/log/audit', '/var/lib/opctl-sessions/x'],
+    /never shared/,
+  ),
   ...each(
     'writablePaths',
     ['/etc', '/etc/cron.d', '/usr/local', '/root', '/boot', '/var', '/var/spool'],

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { afterFile } from '../support/files';
+import { join } from 'node:path';
+import { afterFile, scratch } from '../support/files';
 import { describeAsRoot, eventually, STAND_IN } from '../support/machine';
 import { run } from '../support/process';
 import { act, newSshKey } from '../support/requests';
@@ -232,6 +233,14 @@ describeAsRoot('on a control plane server', () => {
     );
   });
 
+  test('scp reaches what the cage does', async () => {
+    const words = sshWords(diag.node).map((word) => (word === '-p' ? '-P' : word));
+    const [login, copy] = [words.pop(), join(scratch(), 'copy')];
+    const fetch = (path) => run('scp', ['-O', ...words, `${login}:${path}`, copy]);
+    expect([(await fetch('/srv/open')).status, (await fetch('/var/log/open.log')).status]).toEqual([1, 0]);
+    expect(readFileSync(copy, 'utf8')).toBe('for all\n');
+  });
+
   test('files that are not a call make the agent touch nothing', async () => {
     const parts = '{words,in,out,err,life,reply}';
     await diag.ssh(
@@ -313,7 +322,7 @@ describeAsRoot('on the other layers', () => {
       'grep -c u02 /etc/oratab': '0 2',
       'sudocat /u02/oracle.ahf/trace': '0 trace',
       'sudocat /u02/data.dbf': NOT_THERE,
-      [`find /var/lib/opctl ${site.data} /sys/fs/cgroup -mindepth 1`]: '0',
+      [`find /var/lib/opctl-sessions ${site.data} /sys/fs/cgroup -mindepth 1`]: '0',
       'sudo backup_api list': REFUSED,
       'su oracle': REFUSED,
     });

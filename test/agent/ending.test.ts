@@ -106,6 +106,31 @@ describeAsRoot('an ending', () => {
     expect(steps.filter(({ description }) => /^Logged in/.test(description))).toHaveLength(3);
   });
 
+  test('on one of two nodes that share a machine leaves the other its account', async () => {
+    const { backend, machine, resource, vendor } = site;
+    const enrolment = [
+      'node',
+      'enroll',
+      'n2',
+      '--resource',
+      resource.name,
+      '--layer',
+      'cell',
+      '--data',
+      '/var/lib/opctl',
+    ];
+    const first = await site.visit('INFRA_DIAG');
+    await machine.opctl(backend.home, enrolment);
+    const agent = await machine.agent('/var/lib/opctl');
+    const second = await enter(vendor, first, { nodeName: 'n2' });
+    expect([second.node.account, (await second.ssh('id -un')).stdout]).toEqual([
+      expect.stringMatching(`^${first.node.account}-`),
+      `${first.node.account}\n`,
+    ]);
+    await agent.stop();
+    expect([machine.accounts().includes(second.node.account), (await first.ssh('true')).status]).toEqual([false, 0]);
+  });
+
   test('never touches an account that the agent did not make', async () => {
     const observer = await enrolled(site.admin, site.resource);
     await site.agent.stop();
@@ -206,7 +231,7 @@ describeAsRoot('failing closed', () => {
     await expect(machine.agent(site.data)).rejects.toThrow('another agent is running');
     expect(await site.agent.stop()).toEqual([0, null]);
     await expectThrownOut(site, visit, session, /agent has stopped/);
-    expect([await traces(), readdirSync(machine.path('/var/lib/opctl'))]).toEqual([before, ['uids']]);
+    expect([await traces(), readdirSync(machine.path('/var/lib/opctl-sessions'))]).toEqual([before, ['uids']]);
     expect(existsSync(Cgroup.root().child(`opctl-node-${visit.node.nodeId.slice(-12)}`).killSwitch)).toBe(false);
     expect((await decide(site.admin, visit, 'revoke')).lifecycleState).toBe('REVOKED');
   });

@@ -128,6 +128,19 @@ test.each([
   expect(await stateOf(request)).toBe(done);
 });
 
+test('a node is given 200 grants at most, and the next once one is gone', async () => {
+  const resource = await lax();
+  const [node, requests] = [await enrolled(admin, resource), []];
+  for (let count = 0; count < 201; count++) requests.push(await raise(vendor, resource));
+  const [gone, ...kept] = (await node.report()).grants;
+  expect(kept).toHaveLength(199);
+  await act(vendor, { id: gone.accessRequestId }, 'close');
+  const { grants } = await node.report(kept.map((grant) => [grant, 'PREPARING']));
+  expect(new Set([gone, ...grants].map(({ accessRequestId }) => accessRequestId))).toEqual(
+    new Set(requests.map(({ id }) => id)),
+  );
+});
+
 test('a late report is not believed', async () => {
   const resource = await lax();
   const node = await enrolled(admin, resource);

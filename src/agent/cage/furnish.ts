@@ -1,12 +1,13 @@
 import { lstatSync, mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { UserError } from '../../model/errors';
+import { isWithin } from '../../model/nodes/places';
 import { findProgram, SYSTEM_FOLDERS, systemProgram } from '../host/programs';
 import { localGroups, localUsers } from '../host/users';
 import callScript from '../scripts/call.sh';
 import type { LiveCage } from './cage';
 import { namesOf } from './offer';
-import { isWithin, type View, viewOf } from './paths';
+import { type View, viewOf } from './paths';
 import {
   environment,
   HOME,

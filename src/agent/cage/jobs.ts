@@ -2,13 +2,13 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { OfferedCommand } from '../../model/actions/commands';
 import { UserError } from '../../model/errors';
-import { DATABASE_WALLETS, JOURNALS } from '../host/layout';
+import { DATABASE_WALLETS, isWithin, JOURNALS } from '../../model/nodes/places';
 import { findProgram, runSystemProgram, systemProgram, toolFolders } from '../host/programs';
 import type { User } from '../host/users';
 import type { LiveCage } from './cage';
 import { blockedPrograms, shellView } from './furnish';
 import { oracleHomes } from './oratab';
-import { isWithin, viewOf } from './paths';
+import { viewOf } from './paths';
 import { environment, HOME, linksOf, NO_NETWORK, ordinaryTools, Sandbox, scratchSpace, userLists } from './sandbox';
 
 /** A privileged command, and the sandbox that it runs in. */

@@ -2,9 +2,10 @@ import { realpathSync, statSync } from 'node:fs';
 import { BUILT_IN_ACTIONS } from '../../model/actions';
 import type { Cage, Layer } from '../../model/actions/action';
 import { commandsOf, type OfferedCommand } from '../../model/actions/commands';
+import { isWithin } from '../../model/nodes/places';
 import { findProgram, SYSTEM_FOLDERS, toolFolders } from '../host/programs';
 import { localUsers, type User } from '../host/users';
-import { isWithin, locate } from './paths';
+import { locate } from './paths';
 import { oracleHomes } from './oratab';
 
 /** What a cage offers on this machine. Tools that it lacks are simply absent. */

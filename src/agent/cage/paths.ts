@@ -1,12 +1,9 @@
 import { closeSync, lstatSync, openSync, readlinkSync, type Stats } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { isWithin, REPLACED_PATHS } from '../../model/nodes/places';
 
 const O_PATH = 0x200000;
 const MOST_LINKS = 16;
-
-export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith('/') ? folder : `${folder}/`);
-}
 
 function statOf(path: string): Stats | undefined {
   try {
@@ -68,9 +65,6 @@ export interface View {
   readonly hidden: readonly string[];
 }
 
-/** A cage has its own of these. The host's would lead to every process's files, or to devices. */
-const NEVER_SHARED = ['/proc', '/dev', '/opctl', '/home/operator', '/sys/fs/cgroup'];
-
 /** `always` is what the sandbox shows in any case, and may hold something that must be hidden. */
 export function viewOf(
   wanted: { readonly readable: readonly string[]; readonly writable: readonly string[] },
@@ -84,7 +78,7 @@ export function viewOf(
   const found = asked.flatMap(({ named, isWritable }) => {
     const path = locate(named);
     const isBarred = !path || path === '/' || path === '/tmp';
-    return isBarred || [...NEVER_SHARED, ...secrets].some((folder) => isWithin(path, folder))
+    return isBarred || [...REPLACED_PATHS, ...secrets].some((folder) => isWithin(path, folder))
       ? []
       : [{ named, path, isWritable }];
   });

@@ -10,6 +10,9 @@ import { accessRequests, participants, type StoredRequest } from '../requests/ta
 import { revisionOf } from './signals';
 import { holdings, type Node, nodes } from './tables';
 
+/** Later grants wait. A node's report must stay within the limits of a request, or it would lose all of them. */
+const MOST_GRANTS = 200;
+
 /** The actions of a request that reach a node, as they were defined when they were asked for. */
 export function actionsOn({ layer }: Node, { content }: StoredRequest): FixedAction[] {
   return (JSON.parse(content) as RequestContent).actions.filter(({ cages }) => cages[layer]);
@@ -53,10 +56,14 @@ export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
     narrow: (query) => query.where('due_at', 'is not', null),
     limit: Number.MAX_SAFE_INTEGER,
   });
-  const grants: Grant[] = [];
-  for (const request of open) grants.push(...(await grantsOf(moment, node, request)));
+  const live: Grant[] = [];
+  for (const request of open) live.push(...(await grantsOf(moment, node, request)));
+  const held = await holdings.find(database, { nodeId: node.id });
+  const heldIds = new Set(held.map(({ grantId }) => grantId));
+  let room = MOST_GRANTS - held.length;
+  const grants = live.filter(({ id }) => heldIds.has(id) || room-- > 0);
   const endings: Record<string, string> = {};
-  for (const { grantId, accessRequestId } of await holdings.find(database, { nodeId: node.id })) {
+  for (const { grantId, accessRequestId } of held) {
     if (grants.some(({ id }) => id === grantId)) continue;
     const { why = 'Expired', comment } = (await accessRequests.get(database, accessRequestId))?.life.ending ?? {};
     endings[grantId] = withComment(why, comment);

@@ -1,13 +1,7 @@
 import { posix } from 'node:path';
+import { HIDDEN_PATHS, isWithin, REPLACED_PATHS } from '../nodes/places';
 import { printable, quote } from '../text';
 
-/** A cage has its own of these. */
-const REPLACED = ['/proc', '/dev', '/opctl', '/home/operator', '/sys/fs/cgroup'];
-/** The agent's own files and the record of what operators do, which it covers in every cage. */
-const HIDDEN = [
-  ...['/var/lib/opctl', '/etc/opctl/databases'],
-  ...['/var/log/audit', '/etc/audit', '/var/log/journal', '/run/log/journal'],
-];
 /** Root runs or obeys what these hold. */
 const TRUSTED_BY_ROOT = [
   ...['/etc', '/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64', '/libx32', '/boot', '/root', '/sys', '/snap'],
@@ -30,10 +24,6 @@ const TRUSTED_BY_ROOT = [
 const LOGIN_FILES = /^\/home(\/[^/]+(\/\..*)?)?$|\/\.ssh(\/|$)/;
 const OPEN_TO_ALL = ['/tmp', '/var/tmp'];
 
-export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(`${folder}/`);
-}
-
 function spellingProblem(path: string): string | undefined {
   if (path !== printable(path)) return 'holds a control character';
   if (!path.startsWith('/')) return 'is not an absolute path';
@@ -44,9 +34,9 @@ function spellingProblem(path: string): string | undefined {
 
 function sharingProblem(path: string): string | undefined {
   if (path === '/') return 'is the whole machine; name the folders that are needed';
-  const replaced = path === '/tmp' ? path : REPLACED.find((folder) => isWithin(path, folder));
+  const replaced = path === '/tmp' ? path : REPLACED_PATHS.find((folder) => isWithin(path, folder));
   if (replaced) return `is never shared: a cage does not see the machine's ${replaced}`;
-  const hidden = HIDDEN.find((folder) => isWithin(path, folder));
+  const hidden = HIDDEN_PATHS.find((folder) => isWithin(path, folder));
   return hidden && `is never shared: ${hidden} is hidden from every cage`;
 }
 
@@ -67,7 +57,7 @@ export function toolPathProblem(path: string): string | undefined {
 
 /** Renaming a folder above a hidden one would carry that out from under its cover. */
 export function writablePathProblem(path: string): string | undefined {
-  const hidden = HIDDEN.find((folder) => isWithin(folder, path));
+  const hidden = HIDDEN_PATHS.find((folder) => isWithin(folder, path));
   return toolPathProblem(path) ?? (hidden && `${quote(path)} cannot be writable: it holds ${hidden}`);
 }
 

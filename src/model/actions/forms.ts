@@ -11,7 +11,7 @@ function matches(pattern: RegExp): (text: string) => boolean {
   return (text) => pattern.test(text);
 }
 
-/** Only `<option>` and `<time>` can begin with a hyphen, and only `<path>` can name a file. */
+/** Only `<option>` and `<time>` can begin with a hyphen, so no other can smuggle in an option. */
 export const PLACEHOLDERS: Readonly<Record<string, { means: string; fits: (text: string) => boolean }>> = {
   word: { means: 'Letters, digits and `_ . : @ + = , -`', fits: matches(/^\w[\w.:@+=,-]*$/) },
   number: { means: 'Digits', fits: matches(/^\d{1,10}$/) },
