@@ -26,7 +26,7 @@ const parsedProto = {
   },
 };
 
-/** Writes the bundles in dist. The provider and the agent hold their dependencies, because they are copied elsewhere. */
+/** Writes the bundles in dist. Those that are copied elsewhere hold their dependencies. */
 async function bundle() {
   const library = { index: 'constructs/index.ts', app: 'stacks/app.ts', checkout: 'src/cli/checkout.ts' };
   await Promise.all([
@@ -39,6 +39,7 @@ async function bundle() {
       plugins: [parsedProto],
     }),
     build({ ...common, ...executable, entryPoints: { agent: 'src/cli/agent-main.ts' } }),
+    build({ ...common, entryPoints: { backend: 'src/cli/backend-main.ts', installer: 'src/install/host/main.ts' } }),
     build({ ...common, ...executable, entryPoints: { cli: 'src/cli/main.ts' }, packages: 'external' }),
     build({ ...common, entryPoints: library, packages: 'external' }),
   ]);

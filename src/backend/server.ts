@@ -1,4 +1,5 @@
 import type { AddressInfo } from 'node:net';
+import type { FirstCredentials } from '../model/credentials';
 import { codeOf, messageOf, UserError } from '../model/errors';
 import { formatAddress, isLoopback, type ListenAddress } from '../model/network';
 import { Directory } from './auth/directory';
@@ -11,7 +12,7 @@ import { Signals } from './nodes/signals';
 import { Courier } from './notifications/courier';
 import type { DeliverySettings } from './notifications/settings';
 import { ROUTES } from './routes';
-import { bootstrap, type FirstCredentials } from './tenancy/bootstrap';
+import { bootstrap } from './tenancy/bootstrap';
 import type { Tenancies } from './tenancy/tenancy';
 
 export interface BackendOptions {

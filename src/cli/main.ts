@@ -1,13 +1,14 @@
 import { Command } from 'commander';
 import { VERSION } from '../model/release';
-import { ACCESS_STACK, DEFAULT_LISTEN } from '../model/settings';
-import type { ServeOptions } from './commands/serve';
+import { ACCESS_STACK } from '../model/settings';
 import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
+import { addHostCommands } from './usage/host';
 import { addNodeCommands } from './usage/node';
 import { addNotificationCommands } from './usage/notification';
 import { addOperatorCommands } from './usage/operator';
 import { addRequestCommands } from './usage/request';
+import { addServeCommand } from './usage/serve';
 import { action, addCommonOptions, reportFailure } from './output';
 
 // Each command's code is loaded when it runs: CDKTF and the backend take longer to load than most commands take.
@@ -40,24 +41,10 @@ for (const name of ['plan', 'deploy', 'destroy'] as const) {
     .option('--stack <name>', 'the Terraform state to use; each manifest needs its own', ACCESS_STACK)
     .action(action<DeploymentOptions>(async (options, file) => (await import('./deployment'))[name](options, file)));
   if (name !== 'plan') command.option('--auto-approve', 'do not ask before changing anything');
+  if (name === 'deploy') command.option('--repair', 'visit every host, and restore what is missing or stopped');
 }
 
-program
-  .command('serve')
-  .description('run the backend')
-  .option('--listen <host:port>', `port 0 picks a free one (default: OPCTL_LISTEN, or ${DEFAULT_LISTEN})`)
-  .option('--database <url>', 'a SQLite file or a postgres:// URL (default: backend.db in OPCTL_HOME)')
-  .option('--tls-cert <file>', 'the certificate chain; required off loopback')
-  .option('--tls-key <file>', 'its private key')
-  .option('--public-url <url>', 'the endpoint for the config file, if clients reach the backend under another name')
-  .option('--smtp-url <url>', 'the mail server, as in smtp://USER@HOST:587 (default: OPCTL_SMTP_URL)')
-  .option('--smtp-from <address>', 'the sender of mail (default: OPCTL_SMTP_FROM)')
-  .option('--smtp-password-file <file>', 'its password (default: OPCTL_SMTP_PASSWORD_FILE, or OPCTL_SMTP_PASSWORD)')
-  .option('--smtp-ca-file <file>', 'the only CAs to trust for mail (default: OPCTL_SMTP_CA_FILE)')
-  .option('--webhook-allow <ranges>', 'non-public ranges that webhooks may reach (default: OPCTL_WEBHOOK_ALLOW)')
-  .option('--webhook-ca-file <file>', 'further CAs to trust for webhooks (default: OPCTL_WEBHOOK_CA_FILE)')
-  .action(action<ServeOptions>(async (options) => (await import('./commands/serve')).serve(options)));
-
+addServeCommand(program);
 addNotificationCommands(program);
 
 const BACKEND = {
@@ -91,5 +78,6 @@ addRequestCommands(program);
 addOperatorCommands(program);
 addNodeCommands(program);
 addAgentCommands(program);
+addHostCommands(program);
 
 program.parseAsync().catch(reportFailure);

@@ -26,7 +26,7 @@ function flush(path: string): void {
 }
 
 /** Writes a file that only its owner can read. After a crash it is there whole, or as it was before. */
-export function writePrivateFile(file: string, content: string): void {
+export function writePrivateFile(file: string, content: string | Buffer): void {
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
   const draft = `${file}.${randomUUID()}`;
   writeFileSync(draft, content, { mode: 0o600, flag: 'wx' });

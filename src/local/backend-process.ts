@@ -3,9 +3,10 @@ import { closeSync, openSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../model/errors';
-import { type BackendRecord, isAlive, runningBackend } from './backend-record';
+import { type BackendRecord, runningBackend } from './backend-record';
 import { deliveryEnvironment } from './delivery-variables';
 import { homeConfig, prepareHome } from './home';
+import { isAlive } from './process-record';
 
 const START_TIMEOUT_MILLISECONDS = 60_000;
 const STOP_TIMEOUT_MILLISECONDS = 15_000;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { Client as Postgres } from 'pg';
 import { startBackend } from '../../src/backend/server';
-import { updateEndpoints, writeFirstProfiles } from '../../src/cli/first-profiles';
+import { updateEndpoints, writeFirstProfiles } from '../../src/local/first-profiles';
 import { afterFile, scratch } from './files';
 import { connect } from './sdk';
 

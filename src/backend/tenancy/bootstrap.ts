@@ -1,3 +1,4 @@
+import type { Credentials, FirstCredentials } from '../../model/credentials';
 import { ADMINISTRATORS } from '../../model/governance';
 import { generateApiKey } from '../../model/keys';
 import { newOcid } from '../../model/ocid';
@@ -6,18 +7,6 @@ import { identifyKey } from '../identity/api-keys';
 import { apiKeys, compartments, groups, memberships, policies, users } from '../identity/tables';
 import { operators } from '../operators/tables';
 import { readTenancies, type Tenancies } from './tenancy';
-
-export interface Credentials {
-  readonly tenancy: string;
-  readonly user: string;
-  readonly privateKey: string;
-  readonly fingerprint: string;
-}
-
-export interface FirstCredentials {
-  readonly administrator: Credentials;
-  readonly operator: Credentials;
-}
 
 async function populate(database: Database, { customerId, vendorId }: Tenancies, now: Date): Promise<FirstCredentials> {
   const createdAt = now.toISOString();

@@ -4,13 +4,13 @@ import { startBackend } from '../../backend/server';
 import { readTextFile } from '../../client/files';
 import { parseEndpoint } from '../../client/profile';
 import { recordThisProcess } from '../../local/backend-record';
+import { updateEndpoints, writeFirstProfiles } from '../../local/first-profiles';
 import { homeDatabase, prepareHome } from '../../local/home';
 import { messageOf, UserError } from '../../model/errors';
 import { parseAddress } from '../../model/network';
 import { configPath, homeDirectory, listenAddress } from '../../model/settings';
 import { printable } from '../../model/text';
 import { type DeliveryOptions, readDeliverySettings } from '../delivery-settings';
-import { updateEndpoints, writeFirstProfiles } from '../first-profiles';
 import { type CommonOptions, reportFailure } from '../output';
 
 export interface ServeOptions extends CommonOptions, DeliveryOptions {

@@ -1,6 +1,6 @@
-import type { Credentials, FirstCredentials } from '../backend/tenancy/bootstrap';
 import { ConfigFile } from '../client/config-file';
 import { storeKey } from '../client/profile';
+import type { Credentials, FirstCredentials } from '../model/credentials';
 import { UserError } from '../model/errors';
 import { DEFAULT_PROFILE, VENDOR_PROFILE } from '../model/settings';
 
@@ -32,11 +32,12 @@ export function writeFirstProfiles(path: string, { administrator, operator }: Fi
   });
 }
 
-/** Points every profile of the given tenancies at a backend's current address. */
-export function updateEndpoints(path: string, tenancies: readonly string[], endpoint: string): void {
+/** Points every profile of the given tenancies at a backend's current address and, if it is given, its CA. */
+export function updateEndpoints(path: string, tenancies: readonly string[], endpoint: string, caFile?: string): void {
+  const settings = { endpoint, ...(caFile !== undefined && { ca_file: caFile }) };
   ConfigFile.edit(path, (config) => {
     for (const name of config.profileNames) {
-      if (tenancies.includes(config.profile(name)?.tenancy ?? '')) config.set(name, { endpoint });
+      if (tenancies.includes(config.profile(name)?.tenancy ?? '')) config.set(name, settings);
     }
   });
 }

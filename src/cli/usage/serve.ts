@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { DEFAULT_LISTEN } from '../../model/settings';
+import type { ServeOptions } from '../commands/serve';
+import { action } from '../output';
+
+export function addServeCommand(program: Command): void {
+  program
+    .command('serve')
+    .description('run the backend')
+    .option('--listen <host:port>', `port 0 picks a free one (default: OPCTL_LISTEN, or ${DEFAULT_LISTEN})`)
+    .option('--database <url>', 'a SQLite file or a postgres:// URL (default: backend.db in OPCTL_HOME)')
+    .option('--tls-cert <file>', 'the certificate chain; required off loopback')
+    .option('--tls-key <file>', 'its private key')
+    .option('--public-url <url>', 'the endpoint for the config file, if clients reach the backend under another name')
+    .option('--smtp-url <url>', 'the mail server, as in smtp://USER@HOST:587 (default: OPCTL_SMTP_URL)')
+    .option('--smtp-from <address>', 'the sender of mail (default: OPCTL_SMTP_FROM)')
+    .option('--smtp-password-file <file>', 'its password (default: OPCTL_SMTP_PASSWORD_FILE, or OPCTL_SMTP_PASSWORD)')
+    .option('--smtp-ca-file <file>', 'the only CAs to trust for mail (default: OPCTL_SMTP_CA_FILE)')
+    .option('--webhook-allow <ranges>', 'non-public ranges that webhooks may reach (default: OPCTL_WEBHOOK_ALLOW)')
+    .option('--webhook-ca-file <file>', 'further CAs to trust for webhooks (default: OPCTL_WEBHOOK_CA_FILE)')
+    .action(action<ServeOptions>(async (options) => (await import('../commands/serve')).serve(options)));
+}

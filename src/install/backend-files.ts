@@ -1,0 +1,64 @@
+import { X509Certificate } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { isIP } from 'node:net';
+import { join } from 'node:path';
+import { createSecureContext } from 'node:tls';
+import { readTextFile } from '../client/files';
+import { messageOf, UserError } from '../model/errors';
+import { FORMATS } from '../model/formats';
+import type { TlsFiles } from '../model/installation';
+import type { Files } from './protocol';
+import type { Host } from './target';
+
+/** The backend's bundle, and SQLite's native library where the bundle looks for it. */
+export function backendPrograms(host: Host, platform: string): Files {
+  const name = `@libsql/${platform}`;
+  const ours = createRequire(join(host.bundles, 'cli.js'));
+  const libsql = createRequire(ours.resolve('libsql'));
+  const { optionalDependencies } = libsql('./package.json') as { optionalDependencies: Record<string, string> };
+  const wanted = optionalDependencies[name];
+  if (!wanted) throw host.fault(`the backend's database has no build for ${platform}`);
+  const isInstalled = (): boolean => {
+    try {
+      return (libsql(`${name}/package.json`) as { version: string }).version === wanted;
+    } catch {
+      return false;
+    }
+  };
+  if (!isInstalled()) {
+    throw host.fault(
+      `it is ${platform}, and this machine lacks the database's build for that; ` +
+        `"npm install --no-save --force ${name}@${wanted}" adds it`,
+    );
+  }
+  return {
+    'backend.js': readFileSync(join(host.bundles, 'backend.js'), 'base64'),
+    [`node_modules/${name}/index.node`]: readFileSync(libsql.resolve(name), 'base64'),
+  };
+}
+
+/** Finds here what would otherwise show only once the running backend had been stopped. */
+export function readTls(
+  { certFile, keyFile, caFile }: TlsFiles,
+  host: string,
+): { cert: string; key: string; ca?: string } {
+  const pair = { cert: readTextFile(certFile, 'the certificate'), key: readTextFile(keyFile, 'the TLS key') };
+  let leaf: X509Certificate;
+  try {
+    createSecureContext(pair);
+    leaf = new X509Certificate(pair.cert);
+  } catch (error) {
+    throw new UserError(
+      `${certFile} and ${keyFile} are not a certificate and its key in PEM form: ${messageOf(error)}`,
+    );
+  }
+  if (!(isIP(host) ? leaf.checkIP(host) : leaf.checkHost(host)))
+    throw new UserError(`${certFile} is not for ${host}, but for ${leaf.subjectAltName ?? leaf.subject}; set url`);
+  if (Date.parse(leaf.validTo) < Date.now()) throw new UserError(`${certFile} expired on ${leaf.validTo}`);
+  if (!caFile) return pair;
+  const ca = readTextFile(caFile, 'the CA file');
+  const problem = FORMATS.certificates.problem(ca);
+  if (problem) throw new UserError(`${caFile} ${problem}`);
+  return { ...pair, ca: FORMATS.certificates.canonical(ca) };
+}
