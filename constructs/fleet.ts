@@ -8,6 +8,7 @@ import { Group, type IGroup } from './group';
 import { Section } from './internal/address';
 import { asPlainText } from './internal/text';
 import { type ILogGroup, LogGroup } from './log-group';
+import { type INode, Node } from './node';
 import { type IOperatorAction, OperatorAction } from './operator-action';
 import { type IOperatorControl, OperatorControl } from './operator-control';
 import { Policy } from './policy';
@@ -42,6 +43,7 @@ export class Fleet extends Section {
       controls: this.control,
       assignments: this.assignment,
       policies: this.policy,
+      nodes: this.machine,
     };
     for (const [section, make] of Object.entries(makers)) {
       for (const name of Object.keys(manifest[section as keyof Sections])) make.call(this, name);
@@ -141,6 +143,13 @@ export class Fleet extends Section {
   policy(name: string): Policy {
     return this.entry('policies', name, (scope, id, entry) => {
       return new Policy(scope, id, { ...asPlainText(entry), name, compartment: this.compartment(entry.compartment) });
+    });
+  }
+
+  /** An entry of `nodes`; every construct has a `node` already. It is registered here, and installed by a `NodeAgent`. */
+  machine(name: string): INode {
+    return this.entry('nodes', name, (scope, id, { resource, layer, description }) => {
+      return new Node(scope, id, { ...asPlainText({ description }), name, layer, resource: this.resource(resource) });
     });
   }
 

@@ -3,8 +3,10 @@ import { AccessStack, type AccessStackProps, Fleet, type Manifest } from '../con
 
 /** Applies one manifest. */
 export class ManifestStack extends AccessStack {
+  readonly fleet: Fleet;
+
   constructor(scope: Construct, id: string, manifest: Manifest, props: AccessStackProps) {
     super(scope, id, props);
-    new Fleet(this, 'fleet', { manifest });
+    this.fleet = new Fleet(this, 'fleet', { manifest });
   }
 }

@@ -37,7 +37,7 @@ interface Options {
   readonly outlivesDependents?: true;
 }
 
-function maskTokens(value: unknown): unknown {
+export function maskTokens(value: unknown): unknown {
   const isObject = typeof value === 'object' && value !== null;
   if (Token.isUnresolved(value) && !(Array.isArray(value) && value.length !== 1)) return UNKNOWN;
   if (Array.isArray(value)) return value.map(maskTokens);

@@ -1,3 +1,4 @@
+import { BACKEND_SCHEMA } from '../../src/manifest/hosts-schema';
 import { MANIFEST_SCHEMA, type Schema, SECTION_NAMES } from '../../src/manifest/schema';
 import { BUILT_IN_ACTIONS } from '../../src/model/actions';
 import { type Action, type Cage, LAYERS } from '../../src/model/actions/action';
@@ -106,8 +107,11 @@ export function manifestPage(): string {
   });
   return page(
     'Manifest reference',
-    'Each section maps names to entries. [The manifest](../manifest.md) explains the rest.',
+    'Each section but `backend` maps names to entries. [The manifest](../manifest.md) explains the rest.',
     ...sections,
+    '## backend',
+    BACKEND_SCHEMA.description ?? '',
+    table(['Key', 'Type', 'Required', 'Meaning'], keyRows(BACKEND_SCHEMA)),
   );
 }
 

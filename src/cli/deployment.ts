@@ -2,6 +2,8 @@ import { existsSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { statePath } from '../../constructs/home-stack';
 import { ManifestStack } from '../../stacks/access';
+import { BACKEND_STACK } from '../../stacks/backend';
+import { NODES_STACK } from '../../stacks/nodes';
 import { PLATFORM_STACK, PlatformStack } from '../../stacks/platform';
 import { loadProfile } from '../client/profile';
 import { runningBackend } from '../local/backend-record';
@@ -12,16 +14,20 @@ import { UserError } from '../model/errors';
 import { isLoopback } from '../model/network';
 import { configPath, homeDirectory } from '../model/settings';
 import { quote } from '../model/text';
+import { HostStacks } from './host-stacks';
 import { type CommonOptions, print } from './output';
 import { countsOf, describeCounts } from './summary';
 import { type Change, type Terraform, withStack } from './terraform';
 import { findTerraform } from './terraform-binary';
 
 const EXIT_ON_CHANGES = 2;
+const RESERVED_STACKS = [PLATFORM_STACK, BACKEND_STACK, NODES_STACK];
+const NODE_TYPE = 'opctl_node';
 
 export interface DeploymentOptions extends CommonOptions {
   readonly stack: string;
   readonly autoApprove?: boolean;
+  readonly repair?: boolean;
 }
 
 /** Whether the profile is that of a local backend which the platform stack runs, and which has stopped. */
@@ -45,41 +51,63 @@ async function deployPlatform(home: string): Promise<void> {
   console.error(`The backend is listening on ${runningBackend(home)?.url}; "opctl backend stop" stops it.`);
 }
 
-async function withManifest<T>(
+interface Deployment {
+  readonly manifest: Manifest;
+  readonly hosts: HostStacks;
+  /** Runs Terraform on the stack that applies the manifest's policy. */
+  withPolicy<T>(work: (terraform: Terraform) => Promise<T>): Promise<T>;
+}
+
+async function open(
   file: string,
   options: DeploymentOptions,
   { mayCreateBackend }: { mayCreateBackend: boolean },
-  work: (terraform: Terraform, manifest: Manifest) => Promise<T>,
-): Promise<T> {
-  if (!/^[A-Za-z][\w-]{0,39}$/.test(options.stack) || options.stack.toLowerCase() === PLATFORM_STACK) {
+): Promise<Deployment> {
+  const { stack, config, profile } = options;
+  if (!/^[A-Za-z][\w-]{0,39}$/.test(stack) || RESERVED_STACKS.includes(stack.toLowerCase())) {
     throw new UserError(
-      `${quote(options.stack)} cannot name a stack: use up to 40 letters, digits, _ and -, other than ${PLATFORM_STACK}`,
+      `${quote(stack)} cannot name a stack: use up to 40 letters, digits, _ and -, other than ${RESERVED_STACKS.join(', ')}`,
     );
   }
   const manifest = loadManifest(file);
   findTerraform();
   const home = homeDirectory();
-  // A config file that was named but is missing is an error: a CI job must not "succeed" against a throw-away backend.
-  const isUnconfigured = !options.config && configPath() === homeConfig(home) && !existsSync(homeConfig(home));
-  if (isUnconfigured ? mayCreateBackend : isLocalBackendStopped(options, home)) await deployPlatform(prepareHome(home));
-  loadProfile(options);
-  return withStack(
-    prepareHome(home),
-    options.format === 'json' ? 'stderr' : 'stdout',
-    (app) =>
-      new ManifestStack(app, options.stack, manifest, { home, configFile: options.config, profile: options.profile }),
-    (terraform) => work(terraform, manifest),
-  );
+  const display = options.format === 'json' ? 'stderr' : 'stdout';
+  const hosts = new HostStacks(home, options, display);
+  if (!manifest.backend && !hosts.hasBackend) {
+    // A config file that was named but is missing is an error: a CI job must not "succeed" against a throw-away backend.
+    const isUnconfigured = !config && configPath() === homeConfig(home) && !existsSync(homeConfig(home));
+    if (isUnconfigured ? mayCreateBackend : isLocalBackendStopped(options, home))
+      await deployPlatform(prepareHome(home));
+    loadProfile(options);
+  }
+  prepareHome(home);
+  return {
+    manifest,
+    hosts,
+    withPolicy(work) {
+      loadProfile(options);
+      const props = { home, configFile: config, profile };
+      return withStack(home, display, (app) => new ManifestStack(app, stack, manifest, props), work);
+    },
+  };
 }
 
-async function confirm(question: string, { autoApprove }: DeploymentOptions): Promise<void> {
-  if (autoApprove) return;
-  process.stderr.write(`\n${question} Type yes to go on: `);
-  const input = createInterface({ input: process.stdin });
-  const { value: answer = '' } = (await input[Symbol.asyncIterator]().next()) as { value?: string };
-  input.close();
-  if (answer.trim().toLowerCase() !== 'yes')
-    throw new UserError('not approved, so nothing was changed; --auto-approve skips the question');
+/** Asks before each part of a deployment. */
+function questioner({ autoApprove }: DeploymentOptions): (question: string) => Promise<void> {
+  let asked = 0;
+  return async (question) => {
+    if (autoApprove) return;
+    process.stderr.write(`\n${question} Type yes to go on: `);
+    const input = createInterface({ input: process.stdin });
+    const { value: answer = '' } = process.stdin.readableEnded
+      ? {}
+      : ((await input[Symbol.asyncIterator]().next()) as { value?: string });
+    input.close();
+    const unchanged = asked++ > 0 ? 'nothing more' : 'nothing';
+    if (answer.trim().toLowerCase() !== 'yes')
+      throw new UserError(`not approved, so ${unchanged} was changed; --auto-approve skips the question`);
+  };
 }
 
 function report(options: DeploymentOptions, changes: readonly Change[], ...lines: string[]): void {
@@ -87,40 +115,67 @@ function report(options: DeploymentOptions, changes: readonly Change[], ...lines
   print(options, { add: count('create'), change: count('update'), destroy: count('delete'), changes }, ...lines);
 }
 
-export function plan(options: DeploymentOptions, file: string): Promise<void> {
-  return withManifest(file, options, { mayCreateBackend: false }, async (terraform) => {
-    const changes = await terraform.plan();
-    report(
-      options,
-      changes,
-      changes.length > 0 ? `"opctl deploy ${file}" applies this.` : `The backend matches ${file}.`,
-    );
-    if (changes.length > 0) process.exitCode = EXIT_ON_CHANGES;
-  });
+export async function plan(options: DeploymentOptions, file: string): Promise<void> {
+  const { manifest, hosts, withPolicy } = await open(file, options, { mayCreateBackend: false });
+  const changes = await hosts.backend(manifest.backend);
+  if (manifest.backend && !hosts.hasBackend) console.error('The rest can be planned once the backend is installed.');
+  else {
+    await withPolicy(async (terraform) => {
+      changes.push(...(await terraform.plan()));
+      changes.push(...(await hosts.planAgents(manifest.nodes, await terraform.ids(NODE_TYPE))));
+    });
+  }
+  report(
+    options,
+    changes,
+    changes.length > 0 ? `"opctl deploy ${file}" applies this.` : `The backend matches ${file}.`,
+  );
+  if (changes.length > 0) process.exitCode = EXIT_ON_CHANGES;
 }
 
-export function deploy(options: DeploymentOptions, file: string): Promise<void> {
-  return withManifest(file, options, { mayCreateBackend: true }, async (terraform, manifest) => {
-    const changes = await terraform.plan();
-    if (changes.length > 0) {
-      await confirm('Apply these changes?', options);
-      await terraform.apply();
-    }
-    report(options, changes, `Deployed ${file}: ${describeCounts(countsOf(manifest))}.`);
+export async function deploy(options: DeploymentOptions, file: string): Promise<void> {
+  const { manifest, hosts, withPolicy } = await open(file, options, { mayCreateBackend: true });
+  const { backend, nodes } = manifest;
+  const confirm = questioner(options);
+  const changeBackend = (question: string): Promise<Change[]> =>
+    hosts.backend(backend, (terraform) => confirm(question).then(() => terraform.apply()));
+
+  const first = backend ? await changeBackend('Apply these changes to the backend?') : [];
+  const rest = await withPolicy(async (terraform) => {
+    const policy = await terraform.plan();
+    const kept = await terraform.ids(NODE_TYPE);
+    const agents = await hosts.planAgents(nodes, kept);
+    if (policy.length + agents.length > 0) await confirm('Apply these changes?');
+    await hosts.removeAgents(nodes, kept, agents);
+    if (policy.length > 0) await terraform.apply();
+    if (agents.length > 0) await hosts.installAgents(nodes, await terraform.ids(NODE_TYPE));
+    return [...policy, ...agents];
   });
+  const last = backend ? [] : await changeBackend('Uninstall the backend, keeping its data?');
+  report(options, [...first, ...rest, ...last], `Deployed ${file}: ${describeCounts(countsOf(manifest))}.`);
 }
 
-export function destroy(options: DeploymentOptions, file: string): Promise<void> {
-  return withManifest(file, options, { mayCreateBackend: false }, async (terraform) => {
-    const changes = await terraform.plan({ destroy: true });
-    if (changes.length > 0) {
-      await confirm('Remove all of this?', options);
-      await terraform.apply();
-    }
-    report(
-      options,
-      changes,
-      `Nothing of the stack ${options.stack} is left. Removed controls and assignments stay readable.`,
-    );
-  });
+export async function destroy(options: DeploymentOptions, file: string): Promise<void> {
+  const { manifest, hosts, withPolicy } = await open(file, options, { mayCreateBackend: false });
+  const confirm = questioner(options);
+  // A backend that failed to install has left no profile to plan with.
+  const isUntouched = (manifest.backend || hosts.hasBackend) && !existsSync(statePath(homeDirectory(), options.stack));
+  const changes = isUntouched
+    ? []
+    : await withPolicy(async (terraform) => {
+        const agents = await hosts.planAgents({}, new Map());
+        const policy = await terraform.plan({ destroy: true });
+        if (agents.length + policy.length > 0) await confirm('Remove all of this?');
+        await hosts.removeAgents({}, new Map(), agents);
+        if (policy.length > 0) await terraform.apply();
+        return [...agents, ...policy];
+      });
+  const backend = await hosts.backend(undefined, (terraform) =>
+    confirm('Uninstall the backend, keeping its data?').then(() => terraform.apply()),
+  );
+  report(
+    options,
+    [...changes, ...backend],
+    `Nothing of the stack ${options.stack} is left. Removed controls and assignments stay readable.`,
+  );
 }

@@ -2,7 +2,16 @@ import type { Manifest } from '../manifest/types';
 import { countOf } from '../model/text';
 
 export type Counts = Record<
-  'compartments' | 'resources' | 'controls' | 'assignments' | 'users' | 'groups' | 'policies' | 'logs' | 'actions',
+  | 'compartments'
+  | 'resources'
+  | 'controls'
+  | 'assignments'
+  | 'users'
+  | 'groups'
+  | 'policies'
+  | 'logs'
+  | 'actions'
+  | 'nodes',
   number
 >;
 
@@ -15,6 +24,7 @@ export function countsOf({
   groups,
   policies,
   actions,
+  nodes,
 }: Manifest): Counts {
   const size = (section: object): number => Object.keys(section).length;
   return {
@@ -27,6 +37,7 @@ export function countsOf({
     policies: size(policies),
     logs: Object.values(controls).filter((control) => control.log).length,
     actions: size(actions),
+    nodes: size(nodes),
   };
 }
 

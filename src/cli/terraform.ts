@@ -14,12 +14,27 @@ export interface Change {
   readonly actions: readonly string[];
 }
 
+interface PlanOptions {
+  readonly destroy?: boolean;
+  /** Addresses, as for Terraform's options of these names. */
+  readonly target?: readonly string[];
+  readonly replace?: readonly string[];
+  /** For a plan that has been shown already. */
+  readonly isQuiet?: boolean;
+}
+
+interface Snapshot {
+  readonly root_module?: { readonly resources?: { type: string; values: { id?: string; name?: string } }[] };
+}
+
 /** Where Terraform's output goes. Whatever is hidden is shown after all if Terraform fails. */
 export type Display = 'stdout' | 'stderr' | 'hidden';
 
 /** Terraform, in the folder of one synthesized stack. */
 export class Terraform {
   private readonly binary = findTerraform();
+  /** What the saved plan leads to, until it is applied. */
+  private planned?: Snapshot;
 
   constructor(
     private readonly folder: string,
@@ -32,11 +47,18 @@ export class Terraform {
   }
 
   /** Saves a plan for `apply`, and returns what it changes. */
-  async plan({ destroy = false } = {}): Promise<Change[]> {
-    await this.run(this.display, 'plan', '-input=false', `-out=${PLAN_FILE}`, ...(destroy ? ['-destroy'] : []));
+  async plan({ destroy, target = [], replace = [], isQuiet }: PlanOptions = {}): Promise<Change[]> {
+    const scope = [
+      ...(destroy ? ['-destroy'] : []),
+      ...target.map((address) => `-target=${address}`),
+      ...replace.map((address) => `-replace=${address}`),
+    ];
+    await this.run(isQuiet ? 'hidden' : this.display, 'plan', '-input=false', `-out=${PLAN_FILE}`, ...scope);
     const plan = JSON.parse(await this.run('hidden', 'show', '-json', PLAN_FILE)) as {
       resource_changes?: { address: string; change: { actions: string[] } }[];
+      planned_values?: Snapshot;
     };
+    this.planned = plan.planned_values ?? {};
     return (plan.resource_changes ?? [])
       .map(({ address, change }) => ({ address, actions: change.actions }))
       .filter(({ actions }) => !actions.includes('no-op') && !actions.includes('read'));
@@ -44,6 +66,15 @@ export class Terraform {
 
   async apply(): Promise<void> {
     await this.run(this.display, 'apply', '-input=false', PLAN_FILE);
+    this.planned = undefined;
+  }
+
+  /** The ids of a type's objects, by name. While a plan waits, those that it will keep. */
+  async ids(type: string): Promise<Map<string, string>> {
+    const snapshot =
+      this.planned ?? (JSON.parse(await this.run('hidden', 'show', '-json')) as { values?: Snapshot }).values;
+    const objects = (snapshot?.root_module?.resources ?? []).filter((each) => each.type === type);
+    return new Map(objects.flatMap(({ values: { id, name } }) => (id && name ? [[name, id]] : [])));
   }
 
   private async run(display: Display, command: string, ...options: string[]): Promise<string> {

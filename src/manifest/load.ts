@@ -1,14 +1,16 @@
 import { dirname } from 'node:path';
 import { isValues } from '../model/fields';
+import { checkBackend, checkNodes } from './check-hosts';
 import { buildTree, checkNames } from './check-names';
 import { checkRules } from './check-rules';
 import { checkShape } from './check-shape';
 import { loadPemFiles, readLimited } from './files';
 import { Findings } from './findings';
+import { locateFiles } from './host-files';
 import { Reader } from './reader';
 import { MANIFEST_SCHEMA, SECTION_NAMES } from './schema';
 import { LARGEST_MANIFEST, Source } from './source';
-import type { Manifest, Sections, SiftedSections } from './types';
+import type { BackendEntry, Manifest, Sections, SiftedSections } from './types';
 
 /**
  * Checks the text of a manifest. `file` names it in messages, and key files are looked for beside it.
@@ -27,8 +29,12 @@ export function parseManifest(text: string, file: string): Manifest {
   checkNames(sections, findings);
   checkRules(sections, buildTree(sections, findings), findings);
   const files = loadPemFiles(sections, dirname(file), findings);
+  const backend = written.backend as BackendEntry | undefined;
+  checkNodes(sections, findings);
+  checkBackend(backend, findings);
   source.throwProblems();
-  return { ...(sections as Sections), files };
+  for (const entry of [backend, ...Object.values(sections.nodes)]) locateFiles(entry, dirname(file));
+  return { ...(sections as Sections), backend, files };
 }
 
 /** Reads and checks a YAML or JSON manifest. */

@@ -5,6 +5,7 @@ import { ASSIGNMENT, CONTROL, LOG, POLICY } from '../model/kinds';
 import { DESCRIPTION } from '../model/kinds/kind';
 import { RESOURCE_TYPE_NAMES } from '../model/resource-types';
 import { ACTION_PROPERTIES } from './action-schema';
+import { BACKEND_SCHEMA, NODE_SCHEMA } from './hosts-schema';
 import type { Sections } from './types';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
@@ -229,6 +230,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
       ['statements'],
     ),
   ],
+  nodes: ['name', NODE_SCHEMA],
 };
 
 export const SECTION_NAMES = Object.keys(ENTRIES) as (keyof Sections)[];
@@ -240,6 +242,7 @@ export const MANIFEST_SCHEMA: Schema = object(
     ...Object.fromEntries(
       Object.entries(ENTRIES).map(([name, [names, entry]]) => [name, map(entry.description ?? '', entry, names)]),
     ),
+    backend: BACKEND_SCHEMA,
   },
   ['version'],
 );

@@ -1,5 +1,7 @@
 import type { CagedActionName } from '../model/actions';
 import type { CustomAction } from '../model/actions/custom';
+import type { Layer } from '../model/actions/action';
+import type { AgentSettings, BackendSettings, Target } from '../model/installation';
 import type { ResourceType } from '../model/resource-types';
 import type { Window } from '../model/time';
 
@@ -76,6 +78,18 @@ export interface PolicyEntry extends Placed {
   readonly statements: readonly string[];
 }
 
+export interface NodeEntry {
+  readonly resource: string;
+  readonly layer: Layer;
+  readonly description?: string;
+  readonly install?: Target;
+  readonly agent?: AgentSettings;
+}
+
+export interface BackendEntry extends BackendSettings {
+  readonly install: Target;
+}
+
 export interface Sections {
   readonly compartments: Section<CompartmentEntry>;
   readonly users: Section<UserEntry>;
@@ -86,10 +100,13 @@ export interface Sections {
   readonly controls: Section<ControlEntry>;
   readonly assignments: Section<AssignmentEntry>;
   readonly policies: Section<PolicyEntry>;
+  readonly nodes: Section<NodeEntry>;
 }
 
 /** A manifest that has passed every check. */
 export interface Manifest extends Sections {
+  /** The paths of files here and in `nodes` are absolute. */
+  readonly backend?: BackendEntry;
   /** The keys and certificates that entries name, in PEM form, by their paths as written. */
   readonly files: ReadonlyMap<string, string>;
 }

@@ -1,0 +1,133 @@
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { statePath } from '../../constructs/home-stack';
+import type { HostStackProps } from '../../constructs/host-stack';
+import { INSTALLATION, RELEASE } from '../../constructs/internal/steps';
+import { BACKEND_STACK, BackendStack } from '../../stacks/backend';
+import { NODES_STACK, NodesStack } from '../../stacks/nodes';
+import { loadProfile } from '../client/profile';
+import type { Manifest } from '../manifest/types';
+import { ACCESS_STACK } from '../model/settings';
+import type { CommonOptions } from './output';
+import { type Change, type Display, type Terraform, withStack } from './terraform';
+
+/** The OCIDs of nodes, by their names. */
+export type NodeIds = ReadonlyMap<string, string>;
+
+interface Choice extends CommonOptions {
+  readonly stack: string;
+  readonly repair?: boolean;
+}
+
+interface Step {
+  readonly type: string;
+  readonly name: string;
+  readonly instances: readonly { readonly index_key: string }[];
+}
+
+/** The stacks that install a manifest's backend and agents, beside the one that applies its policy. */
+export class HostStacks {
+  private readonly props: HostStackProps;
+
+  constructor(
+    private readonly home: string,
+    private readonly options: Choice,
+    private readonly display: Display,
+  ) {
+    this.props = { home, configFile: options.config, profile: options.profile };
+  }
+
+  get hasBackend(): boolean {
+    return this.addresses(BACKEND_STACK, INSTALLATION).length > 0;
+  }
+
+  /** Plans for this backend, or for none. `decide` may apply the plan. */
+  async backend(entry: Manifest['backend'], decide?: (terraform: Terraform) => Promise<void>): Promise<Change[]> {
+    if (!entry && !this.hasBackend) return [];
+    return withStack(
+      this.home,
+      this.display,
+      (app) => new BackendStack(app, this.nameOf(BACKEND_STACK), entry, this.props),
+      async (terraform) => {
+        const changes = await terraform.plan({ replace: entry ? this.toRepair(BACKEND_STACK) : [] });
+        if (changes.length > 0) await decide?.(terraform);
+        return changes;
+      },
+    );
+  }
+
+  /** A node that has no id yet is shown with a stand-in. */
+  planAgents(nodes: Manifest['nodes'], ids: NodeIds): Promise<Change[]> {
+    return this.withAgents(
+      nodes,
+      (name) => ids.get(name) ?? '(known after apply)',
+      (terraform) => terraform.plan({ replace: this.toRepair(NODES_STACK) }),
+    );
+  }
+
+  /** Removes the agents whose nodes are not among `ids`, or are moving. They can confirm only while still registered. */
+  async removeAgents(nodes: Manifest['nodes'], ids: NodeIds, planned: readonly Change[]): Promise<void> {
+    const leaving = planned
+      .filter(({ address, actions }) => address.includes(`.${INSTALLATION}[`) && actions.includes('delete'))
+      .map(({ address }) => address);
+    if (leaving.length > 0) await this.applyAgents(nodes, ids, { target: leaving });
+  }
+
+  installAgents(nodes: Manifest['nodes'], ids: NodeIds): Promise<void> {
+    return this.applyAgents(nodes, ids, { replace: this.toRepair(NODES_STACK) });
+  }
+
+  private async applyAgents(
+    nodes: Manifest['nodes'],
+    ids: NodeIds,
+    scope: { target?: string[]; replace?: string[] },
+  ): Promise<void> {
+    await this.withAgents(
+      nodes,
+      (name) => ids.get(name),
+      async (terraform) => {
+        const changes = await terraform.plan({ ...scope, isQuiet: true });
+        if (changes.length > 0) await terraform.apply();
+        return changes;
+      },
+    );
+  }
+
+  private async withAgents(
+    nodes: Manifest['nodes'],
+    idOf: (name: string) => string | undefined,
+    work: (terraform: Terraform) => Promise<Change[]>,
+  ): Promise<Change[]> {
+    const isWanted = Object.values(nodes).some(({ install }) => install);
+    if (!isWanted && this.addresses(NODES_STACK, INSTALLATION).length === 0) return [];
+    const { endpoint, ca = '' } = loadProfile(this.options);
+    const backend = { trustRevision: createHash('sha256').update(`${endpoint.href} ${ca}`).digest('hex') };
+    const props = { ...this.props, backend, idOf };
+    return withStack(
+      this.home,
+      this.display,
+      (app) => new NodesStack(app, this.nameOf(NODES_STACK), nodes, props),
+      work,
+    );
+  }
+
+  /** No stack that a user names has a dot in its name. */
+  private nameOf(role: string): string {
+    return this.options.stack === ACCESS_STACK ? role : `${this.options.stack}.${role}`;
+  }
+
+  private toRepair(role: string): string[] {
+    return this.options.repair ? this.addresses(role, RELEASE) : [];
+  }
+
+  private addresses(role: string, step: string): string[] {
+    const file = statePath(this.home, this.nameOf(role));
+    const { resources = [] } = JSON.parse((existsSync(file) && readFileSync(file, 'utf8')) || '{}') as {
+      resources?: Step[];
+    };
+    const { type, instances = [] } = resources.find(({ name }) => name === step) ?? {};
+    return instances.map(
+      ({ index_key: key }) => `${type}.${step}[${JSON.stringify(key).replace(/([$%])\{/g, '$1$1{')}]`,
+    );
+  }
+}
