@@ -166,7 +166,7 @@ export async function destroy(options: DeploymentOptions, file: string): Promise
         const agents = await hosts.planAgents({}, new Map());
         const policy = await terraform.plan({ destroy: true });
         if (agents.length + policy.length > 0) await confirm('Remove all of this?');
-        await hosts.removeAgents({}, new Map(), agents);
+        if (agents.length > 0) await hosts.removeAllAgents();
         if (policy.length > 0) await terraform.apply();
         return [...agents, ...policy];
       });

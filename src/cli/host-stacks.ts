@@ -73,6 +73,10 @@ export class HostStacks {
     if (leaving.length > 0) await this.applyAgents(nodes, ids, { target: leaving });
   }
 
+  removeAllAgents(): Promise<void> {
+    return this.applyAgents({}, new Map(), {});
+  }
+
   installAgents(nodes: Manifest['nodes'], ids: NodeIds): Promise<void> {
     return this.applyAgents(nodes, ids, { replace: this.toRepair(NODES_STACK) });
   }

@@ -59,7 +59,7 @@ export function checkNames(sections: SiftedSections, findings: Findings): void {
 
   for (const section of SECTION_NAMES) {
     checkDistinct(sections, section, findings);
-    type Common = { compartment?: string; tags?: object; definedTags?: Record<string, unknown> };
+    type Common = { description?: string; compartment?: string; tags?: object; definedTags?: Record<string, unknown> };
     for (const [name, { compartment, tags, definedTags }] of entriesOf<Common>(sections[section])) {
       refer('compartments', compartment ?? undefined, [section, name, 'compartment']);
       for (const problem of tags ? freeformTagsProblems(tags) : []) findings.atKey([section, name, 'tags'], problem);
