@@ -3,6 +3,7 @@ import { join, relative } from 'node:path';
 import type { Construct } from 'constructs';
 import { homeDirectory } from '../src/model/settings';
 import { App, LocalBackend, TerraformStack } from './cdktf';
+import { Section } from './internal/address';
 import { escapeTemplates } from './internal/text';
 
 export function statePath(home: string, stack: string): string {
@@ -26,7 +27,8 @@ export class HomeStack extends TerraformStack {
       // Relative, so that Terraform does not take a moved checkout for a changed backend.
       const app = App.of(this);
       const folder = join(realpathSync(app.outdir), app.manifest.forStack(this).workingDirectory);
-      new LocalBackend(this, {
+      // It calls itself `backend`, an id that users want too.
+      new LocalBackend(new Section(this, '@state'), {
         path: escapeTemplates(relative(folder, statePath(realpathSync(this.home), this.node.id))),
       });
     }
