@@ -4,6 +4,7 @@ export {
   DataResource,
   Lazy,
   LocalBackend,
+  Manifest,
   TerraformDataSource,
   TerraformProvider,
   TerraformResource,

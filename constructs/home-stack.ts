@@ -2,7 +2,7 @@ import { mkdirSync, realpathSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { Construct } from 'constructs';
 import { homeDirectory } from '../src/model/settings';
-import { App, LocalBackend, TerraformStack } from './cdktf';
+import { App, LocalBackend, Manifest, TerraformStack } from './cdktf';
 import { Section } from './internal/address';
 import { escapeTemplates } from './internal/text';
 
@@ -25,8 +25,8 @@ export class HomeStack extends TerraformStack {
     if (!this.node.findAll().some(LocalBackend.isBackend)) {
       mkdirSync(join(this.home, 'state'), { recursive: true, mode: 0o700 });
       // Relative, so that Terraform does not take a moved checkout for a changed backend.
-      const app = App.of(this);
-      const folder = join(realpathSync(app.outdir), app.manifest.forStack(this).workingDirectory);
+      // Asking the app's manifest would fix this stack's dependencies before references have added theirs.
+      const folder = join(realpathSync(App.of(this).outdir), Manifest.stacksFolder, this.node.id);
       // It calls itself `backend`, an id that users want too.
       new LocalBackend(new Section(this, '@state'), {
         path: escapeTemplates(relative(folder, statePath(realpathSync(this.home), this.node.id))),
