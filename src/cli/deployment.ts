@@ -118,7 +118,8 @@ function report(options: DeploymentOptions, changes: readonly Change[], ...lines
 export async function plan(options: DeploymentOptions, file: string): Promise<void> {
   const { manifest, hosts, withPolicy } = await open(file, options, { mayCreateBackend: false });
   const changes = await hosts.backend(manifest.backend);
-  if (manifest.backend && !hosts.hasBackend) console.error('The rest can be planned once the backend is installed.');
+  const isInstalled = hosts.hasBackend && existsSync(configPath(options.config));
+  if (manifest.backend && !isInstalled) console.error('The rest can be planned once the backend is installed.');
   else {
     await withPolicy(async (terraform) => {
       changes.push(...(await terraform.plan()));

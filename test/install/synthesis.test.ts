@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AccessStack, Backend, HostStack, NodeAgent, parseManifest } from '../../constructs';
 import { App } from '../../constructs/cdktf';
+import { backendPrograms } from '../../src/install/backend-files';
 import { unitText } from '../../src/install/host/systemd';
 import { ROOT, scratch } from '../support/files';
 
@@ -61,6 +62,13 @@ test.each(
 test('a unit expands nothing in a word', () => {
   const text = unitText({ dataFolder: '/d' }, { description: 'd', command: ['/bin/node', 'a "b" \\ $C %h\nUser=x'] });
   expect(text).toContain('\nExecStart="/bin/node" "a \\"b\\" \\\\ $$C %%h\\u000aUser=x"\n');
+});
+
+test("a backend's host of another platform is refused", () => {
+  const host = { bundles: join(ROOT, 'dist'), fault: (message) => new Error(message) };
+  expect(() => backendPrograms(host, 'linux-s390x-gnu')).toThrow('has no build for linux-s390x-gnu');
+  const other = `linux-${process.arch === 'x64' ? 'arm64' : 'x64'}-gnu`;
+  expect(() => backendPrograms(host, other)).toThrow(`npm install --no-save --force @libsql/${other}@`);
 });
 
 describe('the manifest', () => {
