@@ -34,7 +34,7 @@ export function write(folder, name, content) {
 export function filesIn(folder) {
   return readdirSync(folder, { recursive: true })
     .map((name) => join(folder, name))
-    .filter((file) => statSync(file).isFile());
+    .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
 }
 
 export const modeOf = (file) => statSync(file).mode & 0o777;
