@@ -127,8 +127,8 @@ describeAsRoot('the example manifest, with opctl, on hosts with a stand-in for s
       false,
       false,
     ]);
-    const { stdout } = await laptop.opctl(home, ['request', 'show', request]);
-    expect(stdout).toContain('REVOKED');
+    const { stdout } = await laptop.opctl(home, ['request', 'history', request]);
+    expect(stdout).toMatch(/is gone[^]*REVOKED/);
     expect(stdout).not.toContain('without confirming');
   });
 
