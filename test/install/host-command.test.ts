@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeCertificate, scratch, write } from '../support/files';
 import { deskAt, endServicesAfterFile, has, openToSsh, processesIn } from '../support/hosts';
-import { describeAsRoot, newNetwork } from '../support/machine';
+import { describeAsRoot, eventually, newNetwork } from '../support/machine';
 import { CLI } from '../support/process';
 
 describeAsRoot("the provisioners' command", () => {
@@ -30,7 +30,7 @@ describeAsRoot("the provisioners' command", () => {
     const file = write(
       home,
       'm.yaml',
-      'version: 1\nresources: { r: { type: LINUXHOST } }\nnodes: { n: { resource: r, layer: host } }',
+      'version: 1\nresources: { billing: { type: LINUXHOST } }\nnodes: { n: { resource: billing, layer: host } }',
     );
     expect((await here.opctl(home, ['deploy', file, '--auto-approve'])).status).toBe(0);
     const { n } = await deskAt(here, home).nodes();
@@ -103,7 +103,12 @@ describeAsRoot("the provisioners' command", () => {
     expect(agents()).toHaveLength(1);
 
     await host('install', backend);
+    const desk = deskAt(here, home);
+    const request = await desk.raise();
+    await eventually(() => expect(here.accounts()).toHaveLength(1));
     expect(await host('remove', agent)).toMatchObject(success('nothing of its grants is left'));
-    expect(agents()).toEqual([]);
+    expect([agents(), here.accounts()]).toEqual([[], []]);
+    await desk.json('node', 'remove', 'n');
+    expect((await here.opctl(home, ['request', 'history', request])).stdout).toMatch(/is gone\n$/);
   });
 });

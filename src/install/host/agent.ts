@@ -103,7 +103,7 @@ export const removeAgent: Operations['removeAgent'] = async ({ lastReport, ...ca
       await sweep(layout);
       // An agent that had died, or missed the backend as it stopped, has not said this itself.
       if (isAccepted) {
-        const body: Report = { ...lastReport, turn: (await turnOf(identity)) ?? 0, accounts: [] };
+        const body: Report = { ...lastReport, turn: (await turnOf(identity)) ?? 0, accounts: [], isLeaving: true };
         await new Client(profileOf(identity)).request({ method: 'POST', path: LINK_PATHS.reports, body });
       }
     } catch (error) {
