@@ -67,7 +67,7 @@ describeAsRoot('the TypeScript example, with plain cdktf, on hosts without syste
     await cdktf('destroy');
     expect([node.accounts(), ...services()]).toEqual([[], [], []]);
     expect(
-      ['/opt/opctl', '/var/lib/opctl-agent-billing-1', '/var/lib/opctl/uids'].map((path) => has(node, path)),
+      ['/opt/opctl', '/var/lib/opctl-agent-billing-1', '/var/lib/opctl-sessions/uids'].map((path) => has(node, path)),
     ).toEqual([false, false, true]);
     expect(['/opt/opctl', '/var/lib/opctl-backend/home/backend.db'].map((path) => has(server, path))).toEqual([
       false,
