@@ -3,7 +3,7 @@ import type { ResourceType } from '../resource-types';
 import { quote } from '../text';
 import { BUILT_IN_ACTIONS, cageOf, findAction } from '.';
 import { type Action, type Cage, type Layer, LAYERS } from './action';
-import { isWithin } from './cage-paths';
+import { isWithin } from '../nodes/places';
 
 export const MOST_CUSTOM_ACTIONS = 200;
 const LARGEST_CAGES = 32 * 1024;
