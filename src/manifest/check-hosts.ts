@@ -1,5 +1,4 @@
-import { BUILT_IN_ACTIONS } from '../model/actions';
-import { LAYERS } from '../model/actions/action';
+import { layersOf } from '../model/actions';
 import type { Path, Problem } from '../model/errors';
 import { AGENT_LISTEN, agentProblems, backendProblems, LOCAL, type Target } from '../model/installation';
 import { quote } from '../model/text';
@@ -25,8 +24,7 @@ export function checkNodes({ nodes, resources }: SiftedSections, findings: Findi
       findings.atValue([...path, 'resource'], `there is no resource ${quote(resource)}${hint}`);
     }
     const type = resources[resource ?? '']?.type;
-    const actions = BUILT_IN_ACTIONS.filter(({ resourceTypes }) => type && resourceTypes.includes(type));
-    const layers = LAYERS.filter((each) => actions.some(({ cages }) => cages[each]));
+    const layers = layersOf(type ? [type] : []);
     if (type && layer && !layers.includes(layer))
       findings.atValue([...path, 'layer'], `the layers of ${type} are ${layers.join(', ')}`);
     if (agent && !('install' in entry)) findings.atKey([...path, 'agent'], 'has no effect without install');

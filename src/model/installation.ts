@@ -3,6 +3,7 @@ import type { Problem } from './errors';
 import { FORMATS } from './formats';
 import { formatAddress, isHost, isLoopback, readAddress } from './network';
 import { DEFAULT_LISTEN } from './settings';
+import { uidsProblem } from './nodes/uids';
 import { quote } from './text';
 
 export const LOCAL = 'local';
@@ -114,12 +115,6 @@ function listenProblem(lowestPort: number): Check {
   return (text) =>
     FORMATS.address.problem(text) ??
     ((readAddress(text)?.port ?? 0) < lowestPort ? `needs a port of ${lowestPort} or above` : undefined);
-}
-
-function uidsProblem(text: string): string | undefined {
-  const [first = 0, last = 0] = /^(\d+)-(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
-  if (first > 65_535 && first <= last && last < 2 ** 31) return undefined;
-  return `${quote(text)} is not a range between 65536 and ${2 ** 31 - 1}, as in 70000-99999`;
 }
 
 function between(least: number, most: number): Check {

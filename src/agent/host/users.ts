@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { claimFile } from '../../client/files';
 import { UserError } from '../../model/errors';
+import type { UidRange } from '../../model/nodes/uids';
 import { sudoersFile, UID_LEDGER } from './layout';
 import { runSystemProgram } from './programs';
 
@@ -10,11 +11,6 @@ export interface User {
   readonly name: string;
   readonly uid: number;
   readonly gid: number;
-}
-
-export interface UidRange {
-  readonly first: number;
-  readonly last: number;
 }
 
 /** The lasting record of whom a uid was given to. While it exists, no agent on the machine gives that uid again. */

@@ -1,5 +1,4 @@
-import { BUILT_IN_ACTIONS } from '../../model/actions';
-import { LAYERS } from '../../model/actions/action';
+import { layersOf } from '../../model/actions';
 import { NODE } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { type Collection, needsFrom } from '../collections/collection';
@@ -36,8 +35,7 @@ const collection: Collection<typeof NODE, Node> = {
   async check(call, record) {
     const resource = await resources.getLive(call.database, record.resourceId);
     if (!resource) throw invalid(['resourceId'], 'there is no such resource');
-    const actions = BUILT_IN_ACTIONS.filter(({ resourceTypes }) => resourceTypes.includes(resource.resourceType));
-    const layers = LAYERS.filter((layer) => actions.some(({ cages }) => cages[layer]));
+    const layers = layersOf([resource.resourceType]);
     if (!layers.includes(record.layer))
       throw invalid(['layer'], `the layers of ${resource.resourceType} are ${layers.join(', ')}`);
     await checkNameIsFree(call, collection, record, { resourceId: resource.id });

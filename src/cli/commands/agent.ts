@@ -5,11 +5,11 @@ import { describeFinding, examine } from '../../agent/doctor';
 import { Layout } from '../../agent/host/layout';
 import { lockNode } from '../../agent/host/lock';
 import { sweep } from '../../agent/host/sweep';
-import type { UidRange } from '../../agent/host/users';
 import { enrol, readIdentity } from '../../agent/identity';
 import { readTextFile } from '../../client/files';
 import { UserError } from '../../model/errors';
 import { parseAddress } from '../../model/network';
+import { readUidRange, type UidRange, uidsProblem } from '../../model/nodes/uids';
 import { printable, quote } from '../../model/text';
 import { secondsOf } from '../arguments';
 import { type CommonOptions, print } from '../output';
@@ -38,9 +38,9 @@ function numberOf(flag: string, given: string, least: number): number {
 }
 
 function rangeOf(given: string): UidRange {
-  const [first = 0, last = 0] = /^(\d+)-(\d+)$/.exec(given)?.slice(1).map(Number) ?? [];
-  if (first > 65_535 && first <= last && last < 2 ** 31) return { first, last };
-  throw new UserError(`--uids: ${quote(given)} is not a range between 65536 and ${2 ** 31 - 1}, as in 70000-99999`);
+  const problem = uidsProblem(given);
+  if (problem) throw new UserError(`--uids: ${problem}`);
+  return readUidRange(given);
 }
 
 export async function run(options: AgentFlags): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Path, Problem } from '../errors';
 import type { ResourceType } from '../resource-types';
 import { quote } from '../text';
-import { BUILT_IN_ACTIONS, cageOf, findAction } from '.';
+import { BUILT_IN_ACTIONS, cageOf, findAction, layersOf } from '.';
 import { type Action, type Cage, type Layer, LAYERS } from './action';
 import { isWithin } from '../nodes/places';
 
@@ -26,11 +26,6 @@ export function asAction({ name, title, description, resourceTypes, inherits, ca
     resourceTypes: [first, ...rest],
     cages: cages ?? {},
   };
-}
-
-function layersOf(types: readonly ResourceType[]): Layer[] {
-  const actions = BUILT_IN_ACTIONS.filter((action) => action.resourceTypes.some((type) => types.includes(type)));
-  return LAYERS.filter((layer) => actions.some(({ cages }) => cages[layer]));
 }
 
 type Placed = readonly [place: Path, path: string];

@@ -1,7 +1,7 @@
 import { derivedOcid } from '../ocid';
 import type { ResourceType } from '../resource-types';
 import { quote, suggestion } from '../text';
-import { type Action, type Cage, type Layer } from './action';
+import { type Action, type Cage, type Layer, LAYERS } from './action';
 import { AUTONOMOUS_ACTIONS } from './autonomous';
 import { mergeCages } from './cage';
 import { INFRASTRUCTURE_ACTIONS } from './infrastructure';
@@ -72,4 +72,10 @@ export function cageOf(action: Action, layer: Layer): Cage | undefined {
   const own = action.cages[layer];
   if (!inherited || !own) return own ?? inherited;
   return mergeCages([inherited, own]);
+}
+
+/** The layers that resources of these types have. */
+export function layersOf(types: readonly ResourceType[]): Layer[] {
+  const actions = BUILT_IN_ACTIONS.filter((action) => action.resourceTypes.some((type) => types.includes(type)));
+  return LAYERS.filter((layer) => actions.some(({ cages }) => cages[layer]));
 }
