@@ -1,14 +1,4 @@
-import {
-  chmodSync,
-  chownSync,
-  closeSync,
-  constants,
-  mkdirSync,
-  openSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, chownSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -17,7 +7,7 @@ import { UserError } from '../model/errors';
 import { formatAddress, parseAddress } from '../model/network';
 import type { Grant } from '../model/nodes/link';
 import type { UidRange } from '../model/nodes/uids';
-import { printable } from '../model/text';
+import { printable, shellWord } from '../model/text';
 import { Broker } from './cage/broker';
 import type { LiveCage } from './cage/cage';
 import { furnish } from './cage/furnish';
@@ -30,6 +20,7 @@ import { removeFolder } from './host/sweep';
 import { killByLoginUid, type User, type Users } from './host/users';
 import type { Identity } from './identity';
 import type { Log } from './log';
+import { Tether } from './tether';
 import { welcomeText } from './welcome';
 
 /** How long sessions get to pass the reason on to their operators before they are killed. */
@@ -47,9 +38,8 @@ export interface Host {
 }
 
 function shellAssignments(variables: Readonly<Record<string, string | string[]>>): string {
-  const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
   const lines = Object.entries(variables).map(
-    ([name, value]) => `${name}=${Array.isArray(value) ? `(${value.map(quote).join(' ')})` : quote(value)}\n`,
+    ([name, value]) => `${name}=${Array.isArray(value) ? `(${value.map(shellWord).join(' ')})` : shellWord(value)}\n`,
   );
   return lines.join('');
 }
@@ -67,8 +57,7 @@ export class Account {
   private user?: User;
   private cage?: LiveCage;
   private broker?: Broker;
-  private tether?: number;
-
+  private tether?: Tether;
   private visits?: Socket;
 
   constructor(
@@ -82,33 +71,21 @@ export class Account {
     if (!/^opctl-[a-z0-9]{1,18}$/.test(grant.account)) throw new UserError('the account name is malformed');
     const name = (this.name = await host.users.freeName(grant.account));
     const { folder, cgroup } = this;
-    const scratch = join(folder, 'scratch');
-    for (const path of [scratch, join(folder, 'public')]) mkdirSync(path, { recursive: true });
+    for (const each of ['scratch', 'calls', 'public']) mkdirSync(join(folder, each), { recursive: true });
     cgroup.create(grant.cage && host.limits);
 
     // In a cage the home on record is root's folder, so that no key can be planted there for the host's own sshd.
-    const home = grant.cage ? folder : join(scratch, 'home');
+    const home = grant.cage ? folder : join(folder, 'scratch/home');
     const entry = { account: name, grantId: grant.id, accessRequestId: grant.accessRequestId };
-    const space = `size=${Math.floor(host.limits.memoryBytes / 2)},nr_inodes=100k,mode=755,nosuid,nodev`;
     const creation = host.users.create(entry, home, host.uids);
-    const steps = [
-      creation,
-      runSystemProgram('mount', ['-t', 'tmpfs', '-o', space, 'opctl', scratch]),
-      runSystemProgram('mkfifo', [
-        '--mode=600',
-        ...['tether', 'visits', 'public/bell'].map((each) => join(folder, each)),
-      ]),
-    ];
+    // Calls have their own space, so that they still work when the operator has filled their home.
+    const mounts = [this.mountMemory('scratch', host.limits.memoryBytes / 2), this.mountMemory('calls', 2 ** 22)];
+    const steps = [creation, ...mounts, this.layPipes()];
     await Promise.allSettled(steps);
     await Promise.all(steps);
     const user = (this.user = await creation);
     this.handOver(user);
     this.write('farewell', "Your access is suspended: this node's agent has stopped.");
-    this.tether = openSync(join(folder, 'tether'), constants.O_RDWR);
-    this.visits = listenToPipe(join(folder, 'visits'));
-    createInterface({ input: this.visits }).on('line', (line) =>
-      this.onVisit(line === 'open_session' ? 'logins' : 'logouts'),
-    );
     this.write('cgroups', cgroup.memberFiles.map((file) => `${file}\n`).join(''));
 
     if (grant.cage) {
@@ -134,17 +111,15 @@ export class Account {
     this.broker?.stop();
     try {
       rmSync(join(this.folder, 'authorized_keys'), { force: true });
-      if (this.tether === undefined) return;
-      this.write('farewell', `Your access has ended. ${printable(why)}`);
+      if (this.tether) this.write('farewell', `Your access has ended. ${printable(why)}`);
     } catch {
       // A full disk must not keep anyone in.
-    } finally {
-      if (this.tether !== undefined) closeSync(this.tether);
-      this.tether = undefined;
-      if (this.cgroup.isPopulated) await sleep(FAREWELL_MILLISECONDS);
-      await this.cgroup.destroy();
-      if (this.user && !this.cage) await killByLoginUid(this.user.uid);
     }
+    this.tether?.release();
+    this.tether = undefined;
+    await sleep(FAREWELL_MILLISECONDS);
+    await this.cgroup.destroy();
+    if (this.user && !this.cage) await killByLoginUid(this.user.uid);
   }
 
   async remove(): Promise<void> {
@@ -162,6 +137,21 @@ export class Account {
     return this.host.cgroup.child(this.name ?? '');
   }
 
+  private mountMemory(name: string, bytes: number): Promise<unknown> {
+    const options = `size=${Math.floor(bytes)},nr_inodes=100k,mode=755,nosuid,nodev`;
+    return runSystemProgram('mount', ['-t', 'tmpfs', '-o', options, 'opctl', join(this.folder, name)]);
+  }
+
+  private async layPipes(): Promise<void> {
+    const [tether, visits] = [join(this.folder, 'tether'), join(this.folder, 'visits')];
+    await runSystemProgram('mkfifo', ['--mode=600', tether, visits, join(this.folder, 'public/bell')]);
+    this.visits = listenToPipe(visits);
+    const lines = createInterface({ input: this.visits });
+    lines.on('line', (line) => this.onVisit(line === 'open_session' ? 'logins' : 'logouts'));
+    this.tether = new Tether(tether);
+    await this.tether.postGuard(this.cgroup);
+  }
+
   /** Other operators on the node cannot enter the folder, and this one can change only its scratch space. */
   private handOver({ uid, gid }: User): void {
     for (const [path, mode] of [
@@ -172,8 +162,8 @@ export class Account {
       chownSync(join(this.folder, path), 0, gid);
       chmodSync(join(this.folder, path), mode);
     }
-    for (const path of ['home', 'tmp', 'calls'].map((each) => join(this.folder, 'scratch', each))) {
-      mkdirSync(path, 0o700);
+    for (const path of ['scratch/home', 'scratch/tmp', 'calls'].map((each) => join(this.folder, each))) {
+      mkdirSync(path, { recursive: true, mode: 0o700 });
       chownSync(path, uid, gid);
     }
   }

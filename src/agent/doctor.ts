@@ -5,6 +5,7 @@ import { isWithin, SHARED_FOLDER } from '../model/nodes/places';
 import { NO_NETWORK } from './cage/sandbox';
 import { seccompFilter } from './cage/seccomp';
 import { Cgroup } from './host/cgroup';
+import { auditFolder } from './host/layout';
 import { readMounts } from './host/mounts';
 import { findProgram, runSystemProgram, systemProgram } from './host/programs';
 
@@ -101,6 +102,11 @@ const CHECKS: readonly Check[] = [
     async () => !(await runSystemProgram('bwrap', ['--help'])).includes('--ro-bind-fd') && 'bwrap has no --ro-bind-fd',
   ],
   ['cages', 'install bubblewrap, and let it make user namespaces (user.max_user_namespaces, AppArmor)', tryCage],
+  [
+    'audit log',
+    'give it a folder of its own, with log_file in /etc/audit/auditd.conf',
+    () => isWithin('/var/log', auditFolder()) && `cages cannot hide it without hiding all of ${auditFolder()}`,
+  ],
   [SHARED_FOLDER, `mount a writable file system without noexec on ${SHARED_FOLDER}`, checkSharedFolder],
 ];
 

@@ -7,7 +7,7 @@ import { locate } from './cage/paths';
 function describeCage({ offer, rules, containerDatabases }: LiveCage): [string, readonly string[]][] {
   const present = (paths: readonly string[]): string[] => paths.filter((path) => locate(path));
   return [
-    ['Commands', namesOf(offer)],
+    ['Commands', [namesOf(offer).join(', ')]],
     ['rootexec', offer.rootScripts],
     ['execsql', offer.commands.has('execsql') ? containerDatabases : []],
     ['su', offer.runAsUsers.map(({ name }) => name)],

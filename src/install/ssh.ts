@@ -2,6 +2,7 @@ import { existsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UserError } from '../model/errors';
 import { readHostKey, type SshTarget } from '../model/installation';
+import { shellWord } from '../model/text';
 
 const ALIAS = 'pinned';
 const SETTINGS = [
@@ -9,10 +10,6 @@ const SETTINGS = [
   ...['UserKnownHostsFile=known_hosts', 'GlobalKnownHostsFile=/dev/null'],
   ...['BatchMode=yes', 'ConnectTimeout=20', 'ServerAliveInterval=15', 'LogLevel=ERROR'],
 ];
-
-function shellWord(word: string): string {
-  return `'${word.replaceAll("'", "'\\''")}'`;
-}
 
 /**
  * OpenSSH's arguments for running a command on a host, with `folder` as the working directory. The user's own

@@ -42,7 +42,7 @@ const FAULTS = [
   ...each('commands', ['bash', 'python3.11 -V', 'env <word>', 'psql', 'vim.basic', 'm4', 'ld.so'], /run any program/),
   ...each('commands', ['app [-v'], /"\[" is not closed/),
   ...each('commands', ['app <nubmer>'], /did you mean "number"/),
-  ...each('commands', ['app <path>', 'systemctl link <path>', 'app --in=<path>', 'app <clause>'], /reach any file/),
+  ...each('commands', ['app <path>', 'systemctl link <path>', 'app --in=<path>', 'app <filter>'], /reach any file/),
   ...each('commands', ['app \u2013v'], /not printable ASCII/),
   ...each('readOnlyCommands', ['reboot', 'pg_ctlcluster', 'constructor'], /no built-in reading forms/),
   ...each('blockedCommands', ['a/b'], /not a command's name/),

@@ -67,7 +67,7 @@ describeAsRoot('on a control plane server', () => {
     const { stdout } = await diag.ssh();
     expect(stdout).toContain('Mind the \\u001b[31mbackups');
     expect(stdout).toContain(`Ends      ${diag.timeOfAccessEnd.slice(0, 19)}Z`);
-    expect(stdout).toMatch(/^Commands .* sudocat .*systemctl/m);
+    expect(stdout).toMatch(/^Commands .* sudocat, .*systemctl/m);
     expect(stdout).not.toContain('ipmitool');
     await expectResults(diag, {
       ipmitool: /^127 /,
@@ -92,7 +92,7 @@ describeAsRoot('on a control plane server', () => {
       'grep -E "^(CapEff|NoNewPrivs)" /proc/self/status | xargs': '0 CapEff: 0000000000000000 NoNewPrivs: 1',
       // A descriptor of a mounted folder would lead out of the cage.
       'readlink /proc/[0-9]*/fd/* | grep -cE "^/(var|u01|opt)"': '1 0',
-      'su ecra -c "readlink /proc/self/fd/* /proc/1/fd/*" | grep -v scratch/calls | grep -cE "^/(var|u01|opt)"': '1 0',
+      'su ecra -c "readlink /proc/self/fd/* /proc/1/fd/*" | grep -v /calls/ | grep -cE "^/(var|u01|opt)"': '1 0',
       'unshare --user id': /Operation not permitted/,
     }));
 
@@ -107,7 +107,11 @@ describeAsRoot('on a control plane server', () => {
       'echo new >"a b" && chmod 4755 "a b" && sudocp "a b" /u01/copy': '0',
       'EDITOR="sed -i s/old/new/" sudovi /u01/app.conf': '0',
       'echo x >/u01/drop/gone; sudorm /u01/drop/gone; ls /u01/drop/gone': NOT_THERE,
-      'du -s /var/log/app.log': /^0 \d+\s/,
+      'sudo du -s /var/log/app.log': /^0 \d+\s/,
+      'command -v du': '0 /usr/bin/du',
+      '(cd /var; sudohead -1 log/app.log)': '0 one',
+      '(cd /usr/share; sudorm u01/app.conf)': NOT_THERE,
+      'sudovi /etc/hosts': /^1 .*Read-only/,
       'sudorm /var/log/app.log': /Read-only/,
       'sudocp "a b" /var/log/new': /Read-only/,
       'EDITOR="sed -i s/one/1/" sudovi /var/log/app.log': /^1 .*Read-only.*\n.*changes are kept in \/tmp/,
@@ -127,7 +131,7 @@ describeAsRoot('on a control plane server', () => {
       'ln -s /etc/shadow /u01/drop/link; sudocat /u01/drop/link': NOT_THERE,
       'ln -s /srv /u01/drop/folder; echo x >x; sudocp x /u01/drop/folder/open': NOT_THERE,
       'sudorm -r /u01/drop/folder/open': NOT_THERE,
-      'EDITOR="cat" sudovi /u01/drop/link': '0',
+      'EDITOR="cat" sudovi /u01/drop/link': /^1 .*dangling/,
       'sudocp x /etc/passwd': /Read-only/,
     });
     expect(machine.read('/srv/open')).toBe(SECRET);
@@ -259,6 +263,7 @@ describeAsRoot('on a control plane server', () => {
     expect(Number(forks.stdout)).toBeLessThan(40);
     await eventually(() => expect(processesOf(greedy.uid)).toEqual([]));
     expect((await greedy.ssh(`perl -e '$x = "x" x 400e6; print "fits"'`)).stdout).toBe('');
+    await expectResults(greedy, { 'cat /dev/zero >full': /No space/, 'sudohead -1 /var/log/app.log': '0 one' });
     await act(site.vendor, greedy, 'close');
     await site.reaches(greedy, 'COMPLETED');
     await expectResults(diag, { 'ls ~/mine': /^0 / });
@@ -282,7 +287,7 @@ describeAsRoot('on the other layers', () => {
       'sudols /var/lib/made': NOT_THERE,
     });
     await expectResults(await cell.visit('INFRA_UPDATE_RESTART'), {
-      'cellcli -e alter cell': /^0 cellcli as root/,
+      'cellcli -e alter cell led on': /^0 cellcli as root/,
       reboot: '0 reboot as root:',
       'sudols -d /var/log': '0 /var/log',
     });
@@ -304,7 +309,7 @@ describeAsRoot('on the other layers', () => {
     machine.write('/etc/oratab', '# homes\nSales:/u02/home:Y\nHr:/u02/home:Y\n');
     machine.write(
       '/u02/home/bin/sqlplus',
-      `${STAND_IN}cat $TNS_ADMIN/wallet; ls -A /etc/opctl/databases; cat\n`,
+      `${STAND_IN}cat $TNS_ADMIN/wallet; ls -d /etc/opctl /u02/data.dbf /srv 2>/dev/null; cat\n`,
       0o755,
     );
     for (const name of resource.containerDatabases)
@@ -312,10 +317,12 @@ describeAsRoot('on the other layers', () => {
     machine.write('/u02/data.dbf', SECRET, 0o600);
     machine.write('/u02/oracle.ahf/trace', 'trace\n', 0o600);
     machine.write('/var/opt/oracle/bkup_api/bkup_api', STAND_IN, 0o755);
-    await machine.sh('useradd oracle; chown -R oracle /etc/opctl/databases/*');
+    await machine.sh(
+      'useradd oracle; useradd sql; chown -R sql /etc/opctl/databases/Sales; chown -R oracle /u02/home /etc/opctl/databases/Hr',
+    );
     await site.start();
     await expectResults(await site.visit('AVM_SYS_DIAG', { containerDatabases: ['Sales'] }), {
-      'echo "select 1;" | execsql sales': '0 sqlplus as oracle: -RESTRICT 3 -L /@Sales\nSales wallet\nselect 1;',
+      'echo "select 1;" | execsql sales': '0 sqlplus as sql: -RESTRICT 3 -L /@Sales\nSales wallet\nselect 1;',
       'execsql Hr': /^126 .*approved container databases are Sales$/,
       'dd --version': /^126 .*blocked/,
       '/usr/bin/dd --version': /^126 .*blocked/,
@@ -330,6 +337,8 @@ describeAsRoot('on the other layers', () => {
       'backup_api --dbname Sales list jobs': '0 bkup_api as root: --dbname Sales list jobs',
       'sudo execsql Sales': REFUSED,
     });
+    const hr = await site.visit('AVM_SYS_DIAG', { containerDatabases: ['Hr'] });
+    await expectResults(hr, { 'execsql Hr': /^126 .*neither root nor Oracle's own user/ });
     await expectResults(await site.visit('AVM_FULL'), { 'sudo cat /u02/data.dbf': `0 ${SECRET}` });
   });
 

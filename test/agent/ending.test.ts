@@ -195,13 +195,16 @@ describeAsRoot('failing closed', () => {
     await expectThrownOut(site, visit, session, /agent has stopped/);
   });
 
-  test('what a power cut leaves behind is removed at the next start', async () => {
+  test('access ends even if the watchdog dies too, and what is left is removed at the next start', async () => {
     const site = await startedSite();
     const visit = await site.visit('INFRA_FULL');
+    const session = await busy(visit, 'sudo tail -f /var/log/busy.log');
     const watchdog = Number(await site.machine.sh(`pgrep -P ${site.agent.pid} -x bash`));
     process.kill(site.agent.pid, 'SIGSTOP');
     process.kill(watchdog, 'SIGKILL');
     await site.agent.stop('SIGKILL');
+    await session.closed;
+    await eventually(() => expect(processesOf(visit.uid)).toEqual([]));
     expect([site.machine.accounts(), (await visit.ssh('true')).status]).toEqual([[visit.node.account], 255]);
     await act(site.vendor, visit, 'close');
     await site.start();
@@ -240,6 +243,8 @@ describeAsRoot('failing closed', () => {
     const site = await newSite();
     const doctor = () => site.machine.opctl(scratch(), ['agent', 'doctor']);
     expect(await doctor()).toMatchObject({ status: 0, stdout: expect.not.stringContaining('missing') });
+    site.machine.write('/etc/audit/auditd.conf', 'log_file = /var/log/audit.log\n');
+    expect((await doctor()).stdout).toMatch(/^missing +audit log: .* Fix: give it a folder of its own/m);
     await site.machine.sh('rm /usr/bin/bwrap /usr/sbin/sshd');
     expect(await doctor()).toMatchObject({
       status: 1,

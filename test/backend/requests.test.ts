@@ -145,6 +145,13 @@ describe('timers', () => {
     expect(states).toEqual(['APPROVALWAITING', 'APPROVEDFORFUTURE', 'APPROVED', 'EXPIRED']);
   });
 
+  test('access that is revoked before it starts never does', async () => {
+    const request = await decide(approver, await waiting(), 'approve', { timeOfUserCreation: inSeconds(600) });
+    expect((await decide(approver, request, 'revoke')).lifecycleState).toBe('REVOKED');
+    await passTime(backend, 700);
+    expect((await historyOf(approver, request)).at(-1).lifecycleState).toBe('REVOKED');
+  });
+
   test('an unanswered request lapses after a day', async () => {
     const request = await waiting();
     await passTime(backend, 86_000);

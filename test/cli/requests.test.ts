@@ -44,7 +44,9 @@ test('both sides of a visit, by the short name', async () => {
   await opctl.ok(asSam('share', id, '--operator', 'kim', '--ssh-key', newSshKey().publicFile));
   expect((await opctl.ok(['request', 'list'])).stdout).toContain('APPROVED (share waits)');
   const { sharedOperatorIds } = await opctl.json(['request', 'approve', id]);
-  expect((await opctl.json(asVendor('operator', 'whois', sharedOperatorIds[0]))).name).toBe('kim');
+  expect((await opctl.ok(asVendor('operator', 'whois', sharedOperatorIds[0]))).stdout).toMatch(
+    /^kim .*\n.* by sam\.$/m,
+  );
   expect((await opctl.ok(asSam('show', id))).stdout).toMatch(/Actions +INFRA_DIAG, INFRA_FULL\n[^]*Operator: Slot 4/);
   expect(await stateAfter(asSam('close', id))).toBe('COMPLETED');
   expect((await opctl.json(['request', 'history', id])).at(-1).lifecycleState).toBe('COMPLETED');
@@ -87,6 +89,7 @@ test('mistakes are named', async () => {
     [asVendor(...creation('--ssh-key', sshKey().file)), /is a private key, and has not been sent/],
     [asVendor(...creation('--duration', '2')), /--duration: "2" is not a duration/],
     [asVendor(...creation('--start', '2031-05-09 18:30')), /--start: .* has no time zone/],
+    [asVendor('ssh', 'REQ1', '--identity', sshKey().publicFile), /is a public key/],
     [creation(), /only operators can do this/],
     [asVendor('request', 'approve', 'REQ1'), /operators cannot decide/],
     [['request', 'list', '--state', 'aproved'], /did you mean "APPROVED"/],

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { BUILT_IN_ACTIONS, cageOf, findAction } from '../../src/model/actions';
 import { mergeCages } from '../../src/model/actions/cage';
-import { COMMAND_RULES, commandsOf } from '../../src/model/actions/commands';
+import { argumentsFor, COMMAND_RULES, commandsOf } from '../../src/model/actions/commands';
 import { compileForm } from '../../src/model/actions/forms';
 
 function allows(action, layer, line) {
   const [name, ...words] = Array.isArray(line) ? line : line.split(' ');
   const command = commandsOf(mergeCages([cageOf(findAction(action), layer)])).get(name);
-  return command?.forms.some((form) => compileForm(form)(words)) ?? false;
+  return Boolean(command && argumentsFor(command, words));
 }
 
 test.each([
@@ -62,6 +62,11 @@ test.each([
     'INFRA_DIAG',
     'cell',
     ['cellcli -e list cell detail', ['cellcli', '-e', "LIST GRIDDISK WHERE name='a'"], 'sudotail -n +2 -f x'],
+  ],
+  [
+    'INFRA_DIAG',
+    'cps',
+    ['systemctl restart systemd-networkd', 'systemctl status -l cron', 'dbmcli -e drop alerthistory all'],
   ],
   ['INFRA_DIAG', 'host', ['virsh list --all', 'dbmcli -e describe dbserver']],
   ['INFRA_UPDATE_RESTART', 'cell', ['cellcli -e alter cell restart services all', 'ip link set eth1 up', 'ip -br a']],
@@ -122,6 +127,17 @@ test.each([
     'INFRA_DIAG',
     'host',
     ['virsh destroy vm1', 'virsh', ['virsh', 'list; destroy vm1'], 'dbmcli -e alter dbserver', 'systemctl status'],
+  ],
+  [
+    'INFRA_DIAG',
+    'cps',
+    ['systemctl start systemd-poweroff', 'systemctl stop dbus', 'dbmcli -e create user x password=y'],
+  ],
+  ['INFRA_UPDATE_RESTART', 'cell', ['cellcli -e alter cell syslogconf=()', 'cellcli -e alter softwareupdate store=x']],
+  [
+    'INFRA_UPDATE_RESTART',
+    'cell',
+    ['cellcli -e alter cell led on, syslogconf=()', 'cellcli -e grant role a to user b'],
   ],
   ['INFRA_CPS_ONLY', 'cps', ['ip a', 'cellcli -e list cell']],
   [

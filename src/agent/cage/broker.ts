@@ -45,7 +45,7 @@ export class Broker {
     for await (const chunk of this.bell) {
       for (const token of String(chunk).match(/^[\d-]{1,64}$/gm) ?? []) {
         if (this.bell.destroyed) return;
-        const call = Call.accept(join(this.cage.folder, 'scratch/calls', token));
+        const call = Call.accept(join(this.cage.folder, 'calls', token));
         if (call) void this.answer(call);
         // An operator who rings without end must not keep the agent from hearing of a revocation.
         await sleep(1);

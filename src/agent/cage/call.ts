@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, constants, fstatSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
+import { resolve } from 'node:path';
 import { UserError } from '../../model/errors';
 
 const { O_RDONLY, O_WRONLY, O_NONBLOCK, O_NOFOLLOW } = constants;
@@ -50,7 +51,7 @@ export class Call {
     const [, rows, columns = ''] = /^(\d{1,4}) (\d{1,4})$/.exec(size) ?? [];
     const terminal =
       rows === undefined ? undefined : { rows, columns, type: /^[\w.+-]{1,40}$/.test(type) ? type : 'dumb' };
-    return { folder, terminal, words };
+    return { folder: resolve('/', folder), terminal, words };
   }
 
   descriptor(part: Part): number {

@@ -1,3 +1,4 @@
+import { argumentsFor } from '../../model/actions/commands';
 import { compileForm } from '../../model/actions/forms';
 import { UserError } from '../../model/errors';
 import { quote } from '../../model/text';
@@ -26,7 +27,8 @@ function sudo(cage: LiveCage, words: readonly string[], folder: string): Promise
   const given = words[0] === '-n' ? words.slice(1) : words;
   const [first, name = 'root', ...rest] = given;
   if (first === '-u') return runAs(cage, name, rest[0] === '-i' || rest[0] === '--' ? rest.slice(1) : rest, folder);
-  return decide(cage, given, folder);
+  if (first && !first.startsWith('-')) return decide(cage, given, folder);
+  throw new UserError('usage: sudo COMMAND, or sudo -u USER [COMMAND]; opctl-help lists the commands and users');
 }
 
 function rootExec(cage: LiveCage, [script = '', ...words]: readonly string[]): Job {
@@ -43,13 +45,13 @@ export async function decide(cage: LiveCage, [name = '', ...words]: readonly str
   if (name === 'rootexec') return rootExec(cage, words);
   const command = cage.offer.commands.get(name);
   if (!command)
-    throw new UserError(`${quote(name)} may not run as root; on offer: ${namesOf(cage.offer).join(' ') || 'nothing'}`);
-  const { program, forms, before = [], after = [] } = command;
-  if (!forms.some((form) => compileForm(form)(words)))
+    throw new UserError(`${quote(name)} may not run as root; on offer: ${namesOf(cage.offer).join(', ') || 'nothing'}`);
+  const { program, forms } = command;
+  const all = argumentsFor(command, words);
+  if (!all)
     throw new UserError(
       [`${name} takes only these arguments:`, ...forms.map((form) => `  ${name} ${form}`)].join('\n'),
     );
   if (name === 'execsql') return sqlJob(cage, program, words[0] ?? '');
-  const all = [...before, ...words, ...after];
   return command.isFileCommand ? fileJob(cage, program, all, folder) : toolJob(cage, command, all);
 }

@@ -65,7 +65,9 @@ function writeCommands({ folder, offer, rules }: LiveCage): void {
   mkdirSync(join(inside, 'calls'));
   writeFileSync(join(inside, 'call'), callScript, { mode: 0o755 });
   writeFileSync(join(inside, 'blocked'), BLOCKED_SCRIPT, { mode: 0o755 });
-  const calls = [...namesOf(offer), 'sudo', 'su', 'opctl-help'].map((name) => [name, '../call'] as const);
+  const calls = [...namesOf(offer).filter((name) => !name.startsWith('sudo ')), 'sudo', 'su', 'opctl-help'].map(
+    (name) => [name, '../call'] as const,
+  );
   const blocked = rules.blockedCommands.map((name) => [name, '../blocked'] as const);
   for (const [name, target] of new Map([...calls, ...blocked])) {
     if (name !== basename(name)) throw new UserError(`the command name ${name} holds a slash`);
@@ -91,7 +93,7 @@ export function furnish(cage: LiveCage, shownName: string): Record<string, strin
       ...userLists(folder),
       ...blockedPrograms(cage),
       ...['--ro-bind', join(folder, 'public/profile'), '/etc/profile', '--ro-bind', join(folder, 'public'), '/opctl'],
-      ...['--bind', join(folder, 'scratch/calls'), '/opctl/calls', '--remount-ro', '/', '--chdir', HOME],
+      ...['--bind', join(folder, 'calls'), '/opctl/calls', '--remount-ro', '/', '--chdir', HOME],
       ...environment({ PATH, HOME, USER: shownName, LOGNAME: shownName, SHELL: '/bin/bash' }),
     ],
   };

@@ -43,7 +43,8 @@ export function offerOf(cage: Required<Cage>, layer: Layer, databases: readonly 
   };
 }
 
-/** The commands that the operator can type. */
+/** The commands as the operator types them. `du` sees only the permitted paths, so it must not replace the ordinary one. */
 export function namesOf({ commands, rootScripts }: Offer): string[] {
-  return [...commands.keys(), ...(rootScripts.length > 0 ? ['rootexec'] : [])].sort();
+  const names = [...commands.keys()].map((name) => (name === 'du' ? 'sudo du' : name));
+  return [...names, ...(rootScripts.length > 0 ? ['rootexec'] : [])].sort();
 }

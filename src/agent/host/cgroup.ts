@@ -88,11 +88,6 @@ export class Cgroup {
     return ['/bin/sh', ['-c', enterScript, 'opctl', String(loginUid ?? '-'), ...this.memberFiles, '--', ...words]];
   }
 
-  get isPopulated(): boolean {
-    const events = join(this.folders.unified, 'cgroup.events');
-    return existsSync(events) && readFileSync(events, 'utf8').includes('populated 1');
-  }
-
   kill(): void {
     ignoreMissing(() => writeFileSync(this.killSwitch, '1', { flag: 'r+' }));
   }

@@ -4,6 +4,12 @@ import { HIDDEN_PATHS, SHARED_FOLDER } from '../../model/nodes/places';
 
 export const UID_LEDGER = join(SHARED_FOLDER, 'uids');
 
+export function auditFolder(): string {
+  const config = '/etc/audit/auditd.conf';
+  const log = existsSync(config) && /^\s*log_file\s*=\s*(\/\S+)/m.exec(readFileSync(config, 'utf8'))?.[1];
+  return log ? dirname(log) : '/var/log/audit';
+}
+
 /** Where one node's agent keeps things outside its data folder. Sessions read these, and none of it is secret. */
 export class Layout {
   /** The name of its PAM service and of its cgroup. */
@@ -24,10 +30,7 @@ export class Layout {
 
   /** What no cage and no privileged command may see. */
   hiddenPaths(): string[] {
-    const auditConfig = '/etc/audit/auditd.conf';
-    const log = existsSync(auditConfig) && /^\s*log_file\s*=\s*(\/\S+)/m.exec(readFileSync(auditConfig, 'utf8'))?.[1];
-    const auditLog = log ? [dirname(log) === '/var/log' ? log : dirname(log)] : [];
-    const paths = [this.dataFolder, ...HIDDEN_PATHS, ...auditLog];
+    const paths = [this.dataFolder, ...HIDDEN_PATHS, auditFolder()];
     return [...new Set(paths.filter(existsSync).map((path) => realpathSync(path)))];
   }
 }

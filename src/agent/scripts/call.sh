@@ -10,7 +10,7 @@ call() (
   mkfifo "$base".{in,out,err,life,reply} || exit 126
   size=''
   [[ -t 0 && -t 1 ]] && size=$(stty size)
-  printf '%s\0' "$PWD" "$size" "${TERM:-dumb}" "$@" >"$base.words"
+  printf '%s\0' "$(pwd -P)" "$size" "${TERM:-dumb}" "$@" >"$base.words" || exit 126
   exec 9<>"$base.out" 3<"$base.out" 9<>"$base.err" 4<"$base.err" 9>&-
   exec 5<>"$base.in" 6<>"$base.life" 7<>"$base.reply"
   echo "$token" >/opctl/bell
@@ -43,7 +43,9 @@ edit() {
   fi
   local copy complaint before
   copy=$(mktemp "/tmp/sudovi.XXXXXX") || return
-  if ! complaint=$(call sudovi "$1" "$copy" 2>&1) && [[ $complaint != *'No such file'* ]]; then
+  # A file that is not there is made first, so that a path outside the cage is refused before anything is typed.
+  if ! complaint=$(call sudovi "$1" "$copy" 2>&1) &&
+    ! { [[ $complaint == *'No such file'* ]] && complaint=$(call sudovi "$copy" "$1" 2>&1); }; then
     echo "$complaint" >&2
     rm -f "$copy"
     return 1

@@ -109,7 +109,8 @@ async function resolveAlias({ database, params: { id = '' } }: Call): Promise<Re
   const operator = participant && (await operators.get(database, participant.operatorId));
   if (!operator) throw notAuthorizedOrNotFound(`no request has had the operator id ${quote(id)}.`, { isAbsent: true });
   const { accessRequestId, sshPublicKey } = participant;
-  return { status: 200, body: { ...present(OPERATOR, { ...operator }), accessRequestId, sshPublicKey } };
+  const keyGivenBy = (await operators.get(database, participant.keyGivenBy))?.name;
+  return { status: 200, body: { ...present(OPERATOR, { ...operator }), accessRequestId, sshPublicKey, keyGivenBy } };
 }
 
 const ADMINISTRATION: Route[] = [

@@ -70,8 +70,15 @@ export async function enlist(
     lifecycleState: 'ACTIVE',
     revision: 0,
   };
-  return (await participants.save(call.database, { ...(earlier ?? fresh), accessRequestId, operatorId, sshPublicKey }))
-    .id;
+  return (
+    await participants.save(call.database, {
+      ...(earlier ?? fresh),
+      accessRequestId,
+      operatorId,
+      sshPublicKey,
+      keyGivenBy: call.caller.id,
+    })
+  ).id;
 }
 
 export async function raiseRequest(call: Call): Promise<Reply> {

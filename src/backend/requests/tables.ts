@@ -39,6 +39,8 @@ export interface Participant extends Stored {
   readonly accessRequestId: string;
   readonly operatorId: string;
   readonly sshPublicKey: string;
+  /** The operator who handed that key in. For a guest it is the raiser, whose word it rests on. */
+  readonly keyGivenBy: string;
 }
 
 /** A signed decision, with all that is needed to verify it again. The id is a hash of the key's id and the signed text. */

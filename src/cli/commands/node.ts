@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { enrol, isEnrolled, readIdentity } from '../../agent/identity';
 import { Client } from '../../client/client';
 import { createNode, findNode, issueToken, listNodes, type Node } from '../../client/nodes';
@@ -5,7 +6,7 @@ import { objectPath } from '../../client/paths';
 import { loadProfile } from '../../client/profile';
 import { UserError } from '../../model/errors';
 import { NODE } from '../../model/kinds';
-import { quote } from '../../model/text';
+import { quote, shellWord } from '../../model/text';
 import { type CommonOptions, print, table } from '../output';
 
 export interface NodeFlags extends CommonOptions {
@@ -34,7 +35,7 @@ export async function enroll(options: NodeFlags, name: string): Promise<void> {
     options,
     await findNode(client, id),
     `Enrolled ${node.name} (${node.layer} of ${node.resourceName}). As root, run:`,
-    `  opctl agent --data ${data} --listen HOST:PORT`,
+    `  opctl agent --data ${shellWord(resolve(data))} --listen HOST:PORT`,
   );
 }
 

@@ -33,8 +33,9 @@ function describe(operators: readonly Operator[]): string[] {
 }
 
 async function show(options: CommonOptions, request: Outgoing): Promise<void> {
-  const { body } = await new Client(loadProfile(options)).request<Operator>(request);
-  print(options, body, describe([body]));
+  const { body } = await new Client(loadProfile(options)).request<Operator & { keyGivenBy?: string }>(request);
+  const { name, keyGivenBy = name } = body;
+  print(options, body, describe([body]), keyGivenBy === name ? [] : `The SSH key was handed in by ${keyGivenBy}.`);
 }
 
 export function add(options: Details, name: string): Promise<void> {

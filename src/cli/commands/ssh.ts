@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from '../../client/client';
+import { readTextFile } from '../../client/files';
 import { loadProfile } from '../../client/profile';
 import { RequestClient } from '../../client/requests';
 import { codeOf, UserError } from '../../model/errors';
@@ -101,7 +102,8 @@ function writeSettings(folder: string, route: readonly NodeAccess[], identity: s
 }
 
 export async function ssh(options: SshFlags, id: string, command: readonly string[]): Promise<void> {
-  if (!existsSync(options.identity)) throw new UserError(`--identity: there is no file ${options.identity}`);
+  if (/^(ssh|ecdsa)-/.test(readTextFile(options.identity, 'the SSH key')))
+    throw new UserError(`--identity: ${options.identity} is a public key; give the private one`);
   const route = await awaitRoute(options, id);
   const folder = mkdtempSync(join(tmpdir(), 'opctl-ssh-'));
   try {

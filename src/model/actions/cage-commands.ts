@@ -22,7 +22,7 @@ const RUN_ANYTHING = new Set(
 );
 
 /** These fit text with a slash in it, so they are safe only with the commands that they were made for. */
-const SPECIAL_PLACEHOLDERS = ['<filter>', '<listing>', '<change>', '<clause>'];
+const SPECIAL_PLACEHOLDERS = ['<filter>', '<listing>', '<change>'];
 
 const commandsWhere = (keep: (name: string) => unknown): string[] => Object.keys(COMMAND_RULES).filter(keep);
 

@@ -1,4 +1,5 @@
 import type { Cage } from './action';
+import { compileForm } from './forms';
 
 /** How a privileged command may be called. Whatever fits no form is refused. */
 export interface CommandRule {
@@ -13,6 +14,8 @@ export interface CommandRule {
   /** It sees the cage's paths and nothing else, so any path is safe to pass. */
   readonly isFileCommand?: true;
   readonly needsTerminal?: true;
+  /** It reads all after its first argument as one statement, so that is how its forms see it. */
+  readonly takesStatement?: true;
 }
 
 const HEAD_OPTIONS = '-n|-c <number> | -<number>|-n<number>|-c<number>';
@@ -28,7 +31,7 @@ const CONTAINERS: CommandRule = {
   ],
   changing: ['start|stop|restart <word>...'],
 };
-const CELL_CLI: CommandRule = { reading: ['-e <listing> [<clause>]...'], changing: ['-e <change> [<clause>]...'] };
+const CELL_CLI: CommandRule = { takesStatement: true, reading: ['-e <listing>'], changing: ['-e <change>'] };
 const IPMI: CommandRule = {
   reading: ['sensor|sdr|sel|fru [list|elist|info|print]', 'chassis [power] status', 'mc info', 'lan print [<number>]'],
   changing: ['chassis identify [<number>]'],
@@ -75,7 +78,7 @@ export const COMMAND_RULES: Readonly<Record<string, CommandRule>> = {
   systemctl: {
     before: ['--no-pager', '--no-ask-password'],
     reading: [
-      'status|is-active|is-enabled|is-failed [<word>]... [-l|--no-pager]...',
+      'status|is-active|is-enabled|is-failed [<word>|-l|--no-pager]...',
       'list-units|list-timers|list-unit-files|--failed [--all|--failed|--no-pager|--type=<word>|--state=<word>]...',
     ],
     changing: ['start|stop|restart|reload|try-restart|reset-failed <service>...'],
@@ -187,4 +190,11 @@ export function commandsOf(cage: Required<Cage>): Map<string, OfferedCommand> {
     if (cage.blockedCommands.includes(name) || cage.blockedCommands.includes(program)) offered.delete(name);
   }
   return offered;
+}
+
+/** The arguments that a command's program gets for a call, or nothing if the call fits none of its forms. */
+export function argumentsFor(command: OfferedCommand, given: readonly string[]): string[] | undefined {
+  const { forms, takesStatement, before = [], after = [] } = command;
+  const words = takesStatement && given.length > 1 ? [...given.slice(0, 1), given.slice(1).join(' ')] : given;
+  return forms.some((form) => compileForm(form)(words)) ? [...before, ...words, ...after] : undefined;
 }

@@ -1,11 +1,18 @@
 import { UserError } from '../errors';
 import { notOneOf } from '../text';
 
-/** Units that record operators or stand guard over them, and those that are a root shell. */
-const GUARDED_UNIT = /^(audit|opctl|r?syslog|systemd-journal|debug-shell|rescue|emergency)/;
+/** Units that record operators or stand guard over them, that are a root shell, or that are the system itself. */
+const GUARDED_UNIT =
+  /^(audit|opctl|r?syslog|debug-shell|rescue|emergency|dbus|systemd-(?!(networkd|resolved|timesyncd)(\.service)?$))/;
 const CELL_TEXT = /^[\w '"=!<.,:*%+()/-]*$/;
 const CELL_READING = /^(list|describe|help)( |$)/i;
-const CELL_WRITING = /^(alter|assign|calibrate|create|drop|grant|revoke) /i;
+const CELL_STORAGE = 'celldisk|griddisk|physicaldisk|lun|flashcache|flashlog|pmemcache|pmemlog|iormplan|ibport';
+/** Not users, roles, keys or software updates, nor a server's own settings, which say where its logs go. */
+const CELL_WRITING = [
+  `(alter|create|drop) +(${CELL_STORAGE}|alerthistory|threshold|quarantine)( .*)?`,
+  'alter +(cell|dbserver) +((restart|startup|shutdown) +services +\\w+|led +(on|off)|validate +\\w+)',
+  'calibrate( +force)?',
+].map((statement) => new RegExp(`^${statement}$`, 'i'));
 
 function matches(pattern: RegExp): (text: string) => boolean {
   return (text) => pattern.test(text);
@@ -22,23 +29,19 @@ export const PLACEHOLDERS: Readonly<Record<string, { means: string; fits: (text:
   path: { means: 'Any path. Only file commands can take one', fits: matches(/^[^-]/) },
   filter: { means: 'Part of a packet filter', fits: matches(/^[\w(!)][\w .:/()!&|<>=[\]+*-]*$/) },
   service: {
-    means: 'A service, timer or socket, but not the agent, auditd, syslog, the journal or a rescue shell',
+    means: 'A service, timer or socket, but not the agent, auditd, syslog, a rescue shell or most parts of systemd',
     fits: (text) =>
       /^\w[\w@.-]*$/.test(text) &&
       !/\.(target|mount|automount|swap|device|path|slice|scope)$/.test(text) &&
       !GUARDED_UNIT.test(text),
   },
   listing: {
-    means: 'The start of a `LIST`, `DESCRIBE` or `HELP` statement',
+    means: 'A `LIST`, `DESCRIBE` or `HELP` statement, with no `;`, `@`, `>` or line break',
     fits: (text) => CELL_READING.test(text) && CELL_TEXT.test(text),
   },
   change: {
-    means: 'The start of an `ALTER`, `ASSIGN`, `CALIBRATE`, `CREATE`, `DROP`, `GRANT` or `REVOKE` statement',
-    fits: (text) => CELL_WRITING.test(`${text} `) && CELL_TEXT.test(text),
-  },
-  clause: {
-    means: 'More of that statement, with no `;`, `@`, `>`, `|` or line break',
-    fits: (text) => !text.startsWith('-') && CELL_TEXT.test(text),
+    means: 'The same for `ALTER`, `CREATE` or `DROP` of storage or alerts, `CALIBRATE`, and restarting services',
+    fits: (text) => CELL_WRITING.some((statement) => statement.test(text)) && CELL_TEXT.test(text),
   },
 };
 

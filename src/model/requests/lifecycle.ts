@@ -133,7 +133,7 @@ export const TRANSITIONS: Record<Phase, Row> = {
   waiting: { ...UNDECIDED, review },
   inReview: UNDECIDED,
   questioned: { ...UNDECIDED, review, answer: say('Answer', (life) => (life.wasReviewed ? 'inReview' : 'waiting')) },
-  scheduled: { ...TALK, pass: passScheduled, approve, reject: rejectAccess, close },
+  scheduled: { ...TALK, pass: passScheduled, approve, reject: rejectAccess, revoke, close },
   live: { ...LIVE, extend, share },
   extending: { ...LIVE, approve, reject: rejectAddition },
   sharing: { ...LIVE, approve, reject: rejectAddition },
