@@ -128,19 +128,6 @@ test.each([
   expect(await stateOf(request)).toBe(done);
 });
 
-test('a node is given 200 grants at most, and the next once one is gone', async () => {
-  const resource = await lax();
-  const [node, requests] = [await enrolled(admin, resource), []];
-  for (let count = 0; count < 201; count++) requests.push(await raise(vendor, resource));
-  const [gone, ...kept] = (await node.report()).grants;
-  expect(kept).toHaveLength(199);
-  await act(vendor, { id: gone.accessRequestId }, 'close');
-  const { grants } = await node.report(kept.map((grant) => [grant, 'PREPARING']));
-  expect(new Set([gone, ...grants].map(({ accessRequestId }) => accessRequestId))).toEqual(
-    new Set(requests.map(({ id }) => id)),
-  );
-});
-
 test('a late report is not believed', async () => {
   const resource = await lax();
   const node = await enrolled(admin, resource);
@@ -188,4 +175,18 @@ test('each login and logout becomes one event', async () => {
     operatorId: request.operatorId,
     nodeName: node.name,
   });
+});
+
+// Last, since every change of policy after it would look at all of its requests again.
+test('a node is given 200 grants at most, and the next once one is gone', async () => {
+  const resource = await lax();
+  const [node, requests] = [await enrolled(admin, resource), []];
+  for (let count = 0; count < 201; count++) requests.push(await raise(vendor, resource));
+  const [gone, ...kept] = (await node.report()).grants;
+  expect(kept).toHaveLength(199);
+  await act(vendor, { id: gone.accessRequestId }, 'close');
+  const { grants } = await node.report(kept.map((grant) => [grant, 'PREPARING']));
+  expect(new Set([gone, ...grants].map(({ accessRequestId }) => accessRequestId))).toEqual(
+    new Set(requests.map(({ id }) => id)),
+  );
 });
