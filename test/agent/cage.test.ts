@@ -191,6 +191,8 @@ describeAsRoot('on a control plane server', () => {
   test('another user is in a cage too, with a terminal if the operator has one', async () => {
     await expectResults(diag, {
       'sudo -u ecra id -un': '0 ecra',
+      'su ecra -c "echo 1; echo 2 >&2; echo 3; echo 4 >&2"': '0 1\n2\n3\n4',
+      'su ecra -c "echo 1; echo 2 >&2" 2>/dev/null': '0 1',
       'echo "cat /var/log/open.log" | su - ecra': '0 for all',
       'su ecra -c "cat /srv/open /var/log/audit/audit.log; exit 7" 2>&1 | grep -c "No such"; echo ${PIPESTATUS[0]}':
         '0 2\n7',

@@ -15,7 +15,7 @@ if (obstacle && process.env.CI) throw new Error(`CI must not skip the agent's te
 if (obstacle) console.warn(`Skipping the agent's tests: ${obstacle}.`);
 
 /** `describe`, for what needs root and the agent's prerequisites. */
-export const describeAsRoot = obstacle ? describe.skip : describe;
+export const describeAsRoot = obstacle ? (name) => test.skip(name, () => undefined) : describe;
 
 // Everything that is written goes to memory, except in the folders that are shared with the tests.
 const BOOT = `set -e

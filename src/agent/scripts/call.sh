@@ -12,6 +12,8 @@ call() (
   [[ -t 0 && -t 1 ]] && size=$(stty size)
   printf '%s\0' "$(pwd -P)" "$size" "${TERM:-dumb}" "$@" >"$base.words" || exit 126
   exec 9<>"$base.out" 3<"$base.out" 9<>"$base.err" 4<"$base.err" 9>&-
+  # Output and errors that go to one place share one pipe, which keeps them in order.
+  [[ /proc/self/fd/1 -ef /proc/self/fd/2 ]] && ln -f "$base.out" "$base.err" && exec 4</dev/null
   exec 5<>"$base.in" 6<>"$base.life" 7<>"$base.reply"
   echo "$token" >/opctl/bell
   if ! read -r -t 30 input <&7; then
