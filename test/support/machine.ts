@@ -12,7 +12,8 @@ export const AGENT = join(ROOT, 'dist', 'agent.js');
 const missing = ['/usr/sbin/sshd', '/usr/bin/bwrap', '/usr/bin/sudo'].filter((file) => !existsSync(file));
 const obstacle = process.getuid() !== 0 ? 'they need root' : missing.length > 0 && `${missing.join(', ')} is missing`;
 if (obstacle && process.env.CI) throw new Error(`CI must not skip the agent's tests, and ${obstacle}`);
-if (obstacle) console.warn(`Skipping the agent's tests: ${obstacle}.`);
+// Jest drops the console output of a file whose tests are all skipped.
+if (obstacle) process.stderr.write(`Skipping tests of the agent: ${obstacle}.\n`);
 
 /** `describe`, for what needs root and the agent's prerequisites. */
 export const describeAsRoot = obstacle ? (name) => test.skip(name, () => undefined) : describe;
