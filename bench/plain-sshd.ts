@@ -1,9 +1,9 @@
-import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { runSystemProgram, systemProgram } from '../src/agent/host/programs';
 import { type Rig, until } from '../scripts/demo/rig';
+import { freeAddress } from '../src/agent/host/sshd';
+import { formatAddress } from '../src/model/network';
 
 /** An sshd with the system's own PAM stack and an ordinary account. Returns OpenSSH's arguments for it. */
 export async function startPlainSshd(rig: Rig): Promise<string[]> {
@@ -18,10 +18,7 @@ export async function startPlainSshd(rig: Rig): Promise<string[]> {
     account,
   ]);
   rig.onClose(() => runSystemProgram('userdel', ['--force', account]));
-  const probe = createServer();
-  await once(probe.listen(0, '127.0.0.1'), 'listening');
-  const address = `127.0.0.1:${(probe.address() as AddressInfo).port}`;
-  await once(probe.close(), 'close');
+  const address = formatAddress(await freeAddress({ host: '127.0.0.1', port: 0 }));
 
   const [hostKey, config, keys] = [
     join(rig.folder, 'plain_key'),

@@ -1,11 +1,10 @@
-import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
-import { createSecureContext } from 'node:tls';
 import { readTextFile } from '../client/files';
-import { messageOf, UserError } from '../model/errors';
+import { readTlsPair } from '../client/tls-files';
+import { UserError } from '../model/errors';
 import { FORMATS } from '../model/formats';
 import type { TlsFiles } from '../model/installation';
 import type { Files } from './protocol';
@@ -43,16 +42,7 @@ export function readTls(
   { certFile, keyFile, caFile }: TlsFiles,
   host: string,
 ): { cert: string; key: string; ca?: string } {
-  const pair = { cert: readTextFile(certFile, 'the certificate'), key: readTextFile(keyFile, 'the TLS key') };
-  let leaf: X509Certificate;
-  try {
-    createSecureContext(pair);
-    leaf = new X509Certificate(pair.cert);
-  } catch (error) {
-    throw new UserError(
-      `${certFile} and ${keyFile} are not a certificate and its key in PEM form: ${messageOf(error)}`,
-    );
-  }
+  const { pair, leaf } = readTlsPair(certFile, keyFile);
   if (!(isIP(host) ? leaf.checkIP(host) : leaf.checkHost(host)))
     throw new UserError(`${certFile} is not for ${host}, but for ${leaf.subjectAltName ?? leaf.subject}; set url`);
   if (Date.parse(leaf.validTo) < Date.now()) throw new UserError(`${certFile} expired on ${leaf.validTo}`);

@@ -54,7 +54,7 @@ function settings({ folder, accounts }: Layout, address: ListenAddress): string[
 }
 
 /** sshd cannot pick a port itself. Trying it here also gives a clearer error. */
-async function freeAddress(wanted: ListenAddress): Promise<ListenAddress> {
+export async function freeAddress(wanted: ListenAddress): Promise<ListenAddress> {
   const probe = createServer();
   await once(probe.listen(wanted.port, wanted.host), 'listening').catch((error: unknown) => {
     throw new UserError(`cannot listen on ${formatAddress(wanted)}: ${messageOf(error)}`);

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { isValues, type Values } from '../../model/fields';
 import { type Kind, parentField, readObject, ruleProblems } from '../../model/kinds/kind';
 import { readChanges } from '../../model/read-values';
-import { DELETED, type Stored } from '../database/table';
+import { DELETED, newObject, type Stored } from '../database/table';
 import { invalid, refuseProblems } from '../http/errors';
 import { bodyOf } from '../http/input';
 import { invalidateRetryTokens } from '../http/retry-tokens';
@@ -33,9 +33,8 @@ export async function createObject<T extends Stored>(
 ): Promise<T> {
   const { values, problems } = readObject(collection.kind, input);
   refuseProblems(problems);
-  const createdAt = call.now.toISOString();
   const compartmentId = values.compartmentId ?? call.tenancyId;
-  const draft = { ...values, compartmentId, createdAt, timeCreated: createdAt, lifecycleState: 'ACTIVE', revision: 0 };
+  const draft = { ...values, compartmentId, ...newObject(call.now) };
   const record = await collection.create(call, draft as unknown as Draft<Kind>);
   const target = { ...(await targetOf(call, collection, record)), definedTags: undefined };
   call.gate.require(collection.need('create', record), target);

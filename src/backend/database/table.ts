@@ -16,6 +16,18 @@ export interface Stored {
   readonly revision: number;
 }
 
+type Stamp = Pick<Stored, 'createdAt' | 'revision'> & { readonly lifecycleState: 'ACTIVE' };
+
+/** What every record begins with. */
+export function newRecord(now: Date): Stamp {
+  return { createdAt: now.toISOString(), revision: 0, lifecycleState: 'ACTIVE' };
+}
+
+/** The same for an object of the API, which shows when it was created. */
+export function newObject(now: Date): Stamp & { readonly timeCreated: string } {
+  return { ...newRecord(now), timeCreated: now.toISOString() };
+}
+
 /** Field names and the values that they must equal, ignoring case. */
 export type Where = Readonly<Record<string, string>>;
 

@@ -4,7 +4,8 @@ import type { Collection } from '../collections/collection';
 import { presentRecord } from '../collections/records';
 import { DELETED, type Stored } from '../database/table';
 import type { Call } from '../http/route';
-import { type EventFacts, recordEvent } from './record';
+import type { EventFacts } from './facts';
+import { recordEvent } from './record';
 
 type Placed = Stored & { readonly compartmentId: string; readonly freeformTags: FreeformTags };
 

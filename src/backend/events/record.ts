@@ -5,9 +5,6 @@ import { announce } from '../notifications/announce';
 import { envelopeOf } from './envelope';
 import type { EventFacts } from './facts';
 
-export type { EventName } from '../../model/event-types';
-export type { EventFacts } from './facts';
-
 /**
  * Stores an event, and the notifications that it causes, in the transaction of its change. Only a call by one of the
  * customer's users is described in it. Events take their order from these calls, so await each before the next.

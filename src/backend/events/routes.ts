@@ -1,23 +1,15 @@
 import { AUDIT_SERVICE } from '../../model/api';
-import { toUtc, typedTimeProblem } from '../../model/time';
 import { pageOfJournal } from '../collections/journal';
 import { invalid } from '../http/errors';
-import { requiredParameter } from '../http/input';
+import { readTimeParameter, requiredParameter } from '../http/input';
 import { pageReply } from '../http/paging';
 import type { Call, Reply, Route } from '../http/route';
-
-/** Oracle's SDK writes hours before ten with one digit, so this takes more than RFC 3339. */
-function timeParameter(call: Call, name: string): string {
-  const text = requiredParameter(call, name);
-  const problem = typedTimeProblem(text);
-  if (problem) throw invalid([name], problem);
-  return toUtc(text);
-}
 
 async function listEvents(call: Call): Promise<Reply> {
   const compartmentId = requiredParameter(call, 'compartmentId');
   call.gate.require({ permissions: ['AUDIT_EVENT_READ'] }, { compartmentId });
-  const [start, end] = [timeParameter(call, 'startTime'), timeParameter(call, 'endTime')];
+  const time = (name: string): string => readTimeParameter(name, requiredParameter(call, name));
+  const [start, end] = [time('startTime'), time('endTime')];
   if (end < start) throw invalid(['endTime'], 'is before startTime');
   const { items, next } = await pageOfJournal(
     call,

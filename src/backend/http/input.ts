@@ -1,6 +1,7 @@
 import type { Fields, InputOf } from '../../model/fields';
 import { readValues, unstorableTextProblem } from '../../model/read-values';
 import { notOneOf, printable } from '../../model/text';
+import { toUtc, typedTimeProblem } from '../../model/time';
 import { ApiError, invalid, refuseProblems } from './errors';
 import type { Call } from './route';
 
@@ -66,4 +67,11 @@ export function choiceParameter<Choice extends string>(
 
 export function flagParameter(call: Call, name: string): boolean {
   return choiceParameter(call, name, ['true', 'false']) === 'true';
+}
+
+/** Oracle's SDK writes hours before ten with one digit, so this takes more than RFC 3339. Returns the time in UTC. */
+export function readTimeParameter(name: string, text: string): string {
+  const problem = typedTimeProblem(text);
+  if (problem) throw invalid([name], problem);
+  return toUtc(text);
 }

@@ -4,7 +4,7 @@ import { API_KEY } from '../../model/kinds';
 import type { Enrolled } from '../../model/nodes/link';
 import { isOcid } from '../../model/ocid';
 import type { Caller } from '../auth/callers';
-import { DELETED } from '../database/table';
+import { DELETED, newObject } from '../database/table';
 import { notAuthenticated } from '../http/errors';
 import { bodyOf, parseBody } from '../http/input';
 import type { Call, Incoming, Reply } from '../http/route';
@@ -57,10 +57,9 @@ export async function redeemToken(call: Call, node: Node): Promise<Reply> {
   const { enrolment } = node;
   if (!enrolment || (enrolment.usedBy ?? key.id) !== key.id) throw notAuthenticated(BAD_TOKEN);
   await retireKey(call, node);
-  const createdAt = now.toISOString();
   await apiKeys.save(database, {
     ...{ ...key, keyValue, userId: node.id, compartmentId: tenancy, createdBy: node.id },
-    ...{ createdAt, timeCreated: createdAt, revision: 0, lifecycleState: 'ACTIVE' },
+    ...newObject(now),
   });
   await nodes.save(database, { ...node, keyId: key.id, enrolment: { ...enrolment, usedBy: key.id } });
   const { id: nodeId, name, layer, resourceName = '' } = node;

@@ -7,7 +7,7 @@ import { endpoint } from '../collections/operations';
 import { readFilters } from '../collections/read-routes';
 import { checkEtag, etagOf, present } from '../collections/records';
 import { applyChanges } from '../collections/write-routes';
-import { DELETED } from '../database/table';
+import { DELETED, newObject } from '../database/table';
 import { conflict, notAuthorizedOrNotFound } from '../http/errors';
 import { bodyOf } from '../http/input';
 import { pageOfTable, pageReply, readPaging } from '../http/paging';
@@ -55,10 +55,13 @@ async function create(call: Call): Promise<Reply> {
   const input = bodyOf(call, OPERATOR.fields);
   if (await operators.findOne(call.database, { name: input.name }))
     throw conflict(`The operator ${quote(input.name)} already exists.`, ['name']);
-  const createdAt = call.now.toISOString();
-  const fresh = { createdAt, timeCreated: createdAt, revision: 0, lifecycleState: 'ACTIVE' } as const;
   return reply(
-    await operators.save(call.database, { ...input, ...fresh, id: newOcid('user'), compartmentId: vendorOf(call) }),
+    await operators.save(call.database, {
+      ...input,
+      ...newObject(call.now),
+      id: newOcid('user'),
+      compartmentId: vendorOf(call),
+    }),
   );
 }
 
@@ -83,11 +86,10 @@ async function listKeys(call: Call): Promise<Reply> {
 async function addKey(call: Call): Promise<Reply> {
   const { id: userId } = await load(call);
   const { key: keyValue } = bodyOf(call, { key: API_KEY.fields.keyValue });
-  const createdAt = call.now.toISOString();
   const key = {
     ...identifyKey(vendorOf(call), userId, keyValue),
     ...{ userId, keyValue, compartmentId: vendorOf(call), createdBy: call.caller.id },
-    ...({ createdAt, timeCreated: createdAt, revision: 0, lifecycleState: 'ACTIVE' } as const),
+    ...newObject(call.now),
   };
   await checkRoomForKey(call.database, key);
   return { status: 200, body: present(API_KEY, { ...(await apiKeys.save(call.database, key)) }), objectId: key.id };

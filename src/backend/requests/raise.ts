@@ -7,6 +7,7 @@ import { formatTime } from '../../model/requests/request';
 import { stateOf } from '../../model/requests/states';
 import { quote } from '../../model/text';
 import { resolveActions } from '../actions/catalogue';
+import { newRecord } from '../database/table';
 import { invalid } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply } from '../http/route';
@@ -64,12 +65,7 @@ export async function enlist(
   sshPublicKey: string,
 ): Promise<string> {
   const earlier = await participants.findOne(call.database, { accessRequestId, operatorId });
-  const fresh = {
-    id: newOcid('opctloperator'),
-    createdAt: call.now.toISOString(),
-    lifecycleState: 'ACTIVE',
-    revision: 0,
-  };
+  const fresh = { id: newOcid('opctloperator'), ...newRecord(call.now) };
   return (
     await participants.save(call.database, {
       ...(earlier ?? fresh),

@@ -1,11 +1,11 @@
 import { ACCESS_SERVICE } from '../../model/api';
 import { ACCESS_REQUEST } from '../../model/kinds/access-request';
 import { isOcid } from '../../model/ocid';
-import { parseInstant, typedTimeProblem } from '../../model/time';
 import { readFilters } from '../collections/read-routes';
 import { present } from '../collections/records';
 import type { Slice } from '../database/table';
 import { invalid } from '../http/errors';
+import { readTimeParameter } from '../http/input';
 import { pageOfTable, pageReply, readPaging } from '../http/paging';
 import type { Call, Reply, Route } from '../http/route';
 import { accessOnNodes } from '../nodes/access';
@@ -24,9 +24,7 @@ export function findRequest({ database, params, incoming }: Call): Promise<Store
 
 function timeParameter({ query }: Call, name: string): number | undefined {
   const text = query[name];
-  const problem = text !== undefined && typedTimeProblem(text);
-  if (problem) throw invalid([name], problem);
-  return parseInstant(text ?? '');
+  return text === undefined ? undefined : Date.parse(readTimeParameter(name, text));
 }
 
 function creationBounds(call: Call): Pick<Slice, 'createdFrom' | 'createdTo'> {

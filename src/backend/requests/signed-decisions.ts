@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { formatTime, openPetition } from '../../model/requests/request';
 import { readSignature } from '../auth/signature';
+import { newRecord } from '../database/table';
 import { type ApiError, conflict } from '../http/errors';
 import type { Call } from '../http/route';
 import { apiKeys } from '../identity/tables';
@@ -15,7 +16,7 @@ export async function signedDecisionOf(call: Call, accessRequestId: string): Pro
     id: createHash('sha256').update(`${keyId}\n${text}`).digest('hex'),
     ...{ accessRequestId, userId: caller.id, keyId, publicKey: key?.keyValue ?? '', keyCreatedBy: key?.createdBy },
     ...{ signedText: text, signature: value.toString('base64'), body: incoming.body.toString('base64') },
-    ...{ createdAt: now.toISOString(), lifecycleState: 'ACTIVE', revision: 0 },
+    ...newRecord(now),
   };
 }
 

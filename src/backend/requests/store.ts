@@ -5,6 +5,7 @@ import { type Outcome, settle } from '../../model/requests/lifecycle';
 import { nextDue } from '../../model/requests/passage';
 import { formatTime, latestPetition } from '../../model/requests/request';
 import { stateOf } from '../../model/requests/states';
+import { newRecord } from '../database/table';
 import { recordEvent } from '../events/record';
 import type { Call } from '../http/route';
 import type { Moment } from '../http/services';
@@ -27,14 +28,7 @@ export async function append(
   const position = request.lengths[thread] + 1;
   const key = threadKey(request.id, thread);
   const id = `${key}/${String(position).padStart(9, '0')}`;
-  await entries.save(database, {
-    id,
-    thread: key,
-    shown,
-    createdAt: now.toISOString(),
-    lifecycleState: 'ACTIVE',
-    revision: 0,
-  });
+  await entries.save(database, { id, thread: key, shown, ...newRecord(now) });
   return { ...request, lengths: { ...request.lengths, [thread]: position } };
 }
 

@@ -3,14 +3,14 @@ import { ADMINISTRATORS } from '../../model/governance';
 import { generateApiKey } from '../../model/keys';
 import { newOcid } from '../../model/ocid';
 import type { Database } from '../database/schema';
+import { newObject } from '../database/table';
 import { identifyKey } from '../identity/api-keys';
 import { apiKeys, compartments, groups, memberships, policies, users } from '../identity/tables';
 import { operators } from '../operators/tables';
 import { readTenancies, type Tenancies } from './tenancy';
 
 async function populate(database: Database, { customerId, vendorId }: Tenancies, now: Date): Promise<FirstCredentials> {
-  const createdAt = now.toISOString();
-  const fresh = { createdAt, timeCreated: createdAt, revision: 0, lifecycleState: 'ACTIVE' } as const;
+  const fresh = newObject(now);
   const untagged = { ...fresh, freeformTags: {}, definedTags: {} };
   const inTenancy = { ...untagged, compartmentId: customerId };
   const [userId, groupId, operatorId] = [newOcid('user'), newOcid('group'), newOcid('user')];

@@ -1,12 +1,11 @@
-import { createSecureContext } from 'node:tls';
 import type { TlsIdentity } from '../../backend/http/app';
 import { startBackend } from '../../backend/server';
-import { readTextFile } from '../../client/files';
 import { parseEndpoint } from '../../client/profile';
+import { readTlsPair } from '../../client/tls-files';
 import { recordThisProcess } from '../../local/backend-record';
 import { updateEndpoints, writeFirstProfiles } from '../../local/first-profiles';
 import { homeDatabase, prepareHome } from '../../local/home';
-import { messageOf, UserError } from '../../model/errors';
+import { UserError } from '../../model/errors';
 import { parseAddress } from '../../model/network';
 import { configPath, homeDirectory, listenAddress } from '../../model/settings';
 import { printable } from '../../model/text';
@@ -24,13 +23,7 @@ export interface ServeOptions extends CommonOptions, DeliveryOptions {
 function readTls({ tlsCert, tlsKey }: ServeOptions): TlsIdentity | undefined {
   if (!tlsCert && !tlsKey) return undefined;
   if (!tlsCert || !tlsKey) throw new UserError('--tls-cert and --tls-key go together');
-  const identity = { cert: readTextFile(tlsCert, 'the certificate'), key: readTextFile(tlsKey, 'the TLS key') };
-  try {
-    createSecureContext(identity);
-  } catch (error) {
-    throw new UserError(`${tlsCert} and ${tlsKey} are not a certificate and its key in PEM form: ${messageOf(error)}`);
-  }
-  return identity;
+  return readTlsPair(tlsCert, tlsKey).pair;
 }
 
 export async function serve(options: ServeOptions): Promise<void> {
