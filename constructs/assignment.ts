@@ -14,6 +14,8 @@ import { type IOperatorControl, logLabel } from './operator-control';
 import { type IResource, Resource } from './resource';
 import type { SyslogForwarding } from './syslog-forwarding';
 
+const FRAMINGS = { 'octet-counting': 'OCTET_COUNTING', newline: 'NEWLINE' } as const;
+
 export interface AssignmentProps extends TagProps {
   readonly control: IOperatorControl;
   readonly resources: readonly IResource[];
@@ -88,6 +90,7 @@ export class Assignment extends Construct {
       isAutoApproveDuringMaintenance: autoApproveDuringMaintenance,
       isLogForwarded: syslog && true,
       isHypervisorLogForwarded: syslog?.hypervisorLogs,
+      remoteSyslogFraming: syslog?.framing && FRAMINGS[syslog.framing],
       remoteSyslogServerAddress: syslog?.host,
       remoteSyslogServerPort: syslog?.port,
       remoteSyslogServerCACert: syslog?.caCertificate,

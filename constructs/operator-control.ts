@@ -63,6 +63,8 @@ export interface OperatorControlProps extends TagProps {
   readonly approvals?: 1 | 2;
   /** The longest access, extensions included, as in `8h`. Default: `30d`. */
   readonly maxDuration?: string;
+  /** Whether what operators see is recorded too. Default: false. */
+  readonly recordOutput?: boolean;
   /** Which operators may have access. Default: any. */
   readonly operators?: PermittedOperators;
   /** A message for operators who ask for access. Default: none. */
@@ -126,6 +128,7 @@ export class OperatorControl extends Construct implements IOperatorControl {
       approversList: approvers.map((user) => user.id),
       numberOfApprovers: props.approvals,
       maxDurationSeconds: maxDuration === undefined ? undefined : parseDuration(maxDuration),
+      isOutputRecorded: props.recordOutput,
       permittedNationalities: props.operators?.nationalities,
       permittedLocations: props.operators?.locations,
       systemMessage: props.message,

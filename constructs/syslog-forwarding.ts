@@ -11,6 +11,8 @@ export interface SyslogForwardingProps {
   readonly caCertificate?: string;
   /** Whether hypervisor logs are forwarded too. Default: false. */
   readonly hypervisorLogs?: boolean;
+  /** How one message is told from the next. Default: `octet-counting`. */
+  readonly framing?: 'octet-counting' | 'newline';
 }
 
 /** A syslog server that receives audit logs over TLS. Any number of permanent assignments can share one. */
@@ -19,6 +21,7 @@ export class SyslogForwarding extends Construct {
   readonly port: number;
   readonly caCertificate?: string;
   readonly hypervisorLogs: boolean;
+  readonly framing: SyslogForwardingProps['framing'];
 
   constructor(scope: Construct, id: string, props: SyslogForwardingProps) {
     super(scope, id);
@@ -26,5 +29,6 @@ export class SyslogForwarding extends Construct {
     this.port = props.port ?? SYSLOG_TLS_PORT;
     this.caCertificate = props.caCertificate;
     this.hypervisorLogs = props.hypervisorLogs ?? false;
+    this.framing = props.framing;
   }
 }

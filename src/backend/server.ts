@@ -2,6 +2,7 @@ import type { AddressInfo } from 'node:net';
 import type { FirstCredentials } from '../model/credentials';
 import { codeOf, messageOf, UserError } from '../model/errors';
 import { formatAddress, isLoopback, type ListenAddress } from '../model/network';
+import { recordRetentionWorker } from './audit/retention';
 import { Directory } from './auth/directory';
 import type { Worker } from './background/worker';
 import { requestWorker } from './requests/timers';
@@ -9,6 +10,7 @@ import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
 import type { Log, Services } from './http/services';
 import { Signals } from './nodes/signals';
+import { silenceWorker } from './nodes/silence';
 import { Courier } from './notifications/courier';
 import type { DeliverySettings } from './notifications/settings';
 import { ROUTES } from './routes';
@@ -58,7 +60,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
       throw new UserError(`cannot listen on ${formatAddress(listen)}: ${cause}`);
     });
     const courier = new Courier(services, options.delivery ?? {});
-    workers.push(signals, requestWorker(services), courier);
+    workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
     announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {

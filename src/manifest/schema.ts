@@ -155,6 +155,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
         approverGroups: shortList('Groups that may approve, or `[use_iam_policy]` for anyone whom IAM allows to.'),
         approvers: shortList('Further users who may approve.'),
         approvals: integer(CONTROL.fields.numberOfApprovers, 'How many different people must approve. Default: 1.'),
+        recordOutput: { type: 'boolean', description: 'Whether what operators see is recorded too.' },
         maxDuration: {
           ...text('The longest access, extensions included, as in `8h`. Default: `30d`.', 'duration'),
           minLength: 1,
@@ -207,6 +208,11 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
               "The CA that signed its certificate, in PEM form, relative to the manifest. Default: the system's roots.",
             ),
             hypervisorLogs: { type: 'boolean', description: 'Whether hypervisor logs are forwarded too.' },
+            framing: {
+              type: 'string',
+              enum: ['octet-counting', 'newline'],
+              description: 'How one message is told from the next. Default: octet-counting.',
+            },
           },
           ['host'],
         ),

@@ -54,6 +54,7 @@ export interface ControlEntry extends Placed {
   readonly approvers?: readonly string[];
   readonly approvals?: 1 | 2;
   readonly maxDuration?: string;
+  readonly recordOutput?: boolean;
   readonly operators?: { readonly nationalities?: readonly string[]; readonly locations?: readonly string[] };
   readonly message?: string;
   readonly notify?: readonly string[];
@@ -71,6 +72,7 @@ export interface AssignmentEntry extends Omit<Described, 'description'> {
     readonly port?: number;
     readonly caFile?: string;
     readonly hypervisorLogs?: boolean;
+    readonly framing?: 'octet-counting' | 'newline';
   };
 }
 

@@ -23,6 +23,9 @@ export const EVENT_TITLES = {
   AddSharedOperator: 'Access for another operator requested',
   OperatorLogin: 'Operator logged in',
   OperatorLogout: 'Operator logged out',
+  AuditRecordsLost: 'Audit records may be missing',
+  NodeSilent: 'Node is silent',
+  NodeReturned: 'Node is in touch again',
 } as const;
 
 export type EventName = keyof typeof EVENT_TITLES;

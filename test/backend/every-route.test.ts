@@ -130,6 +130,7 @@ const ACTIONS = {
   interactionRequest: () => ({ moreInfoDetails: 'Why?' }),
   issueToken: () => ({}),
   reports: async () => reportBody((await node.orders()).turn),
+  records: () => ({ runs: [] }),
   messages: () => ({ body: 'Hello' }),
   extend: () => ({ durationSeconds: 60 }),
   share: () => ({ operator: strangeOperator.user, sshPublicKey: sshKey().publicKey }),

@@ -150,33 +150,6 @@ test('removing a silent node cuts it off, and the history says that it never con
   expect((await historyOf(admin, request)).at(-2).description).toMatch(/removed without confirming/);
 });
 
-test('each login and logout becomes one event', async () => {
-  const { id: compartmentId } = await admin.compartment();
-  const resource = await admin.resource({ compartmentId });
-  const [node, request] = [await enrolled(admin, resource), await raise(vendor, resource, { actions: ['INFRA_DIAG'] })];
-  const [grant] = (await node.report()).grants;
-  for (let repeat = 0; repeat < 2; repeat++) await node.report([[grant, 'READY', { logins: 2, logouts: 1 }]]);
-  await act(vendor, request, 'close');
-  await node.report();
-  const times = {
-    startTime: new Date(Date.now() - 600_000).toJSON(),
-    endTime: new Date(Date.now() + 600_000).toJSON(),
-  };
-  const events = await admin.client.list('/20190901/auditEvents', { compartmentId, ...times });
-  const visits = events.map(({ data }) => data).filter(({ eventName }) => eventName.startsWith('Operator'));
-  expect(visits.map(({ eventName }) => eventName)).toEqual([
-    'OperatorLogin',
-    'OperatorLogin',
-    'OperatorLogout',
-    'OperatorLogout',
-  ]);
-  expect(visits[0].additionalDetails).toMatchObject({
-    accessRequestId: request.id,
-    operatorId: request.operatorId,
-    nodeName: node.name,
-  });
-});
-
 // Last, since every change of policy after it would look at all of its requests again.
 test('a node is given 200 grants at most, and the next once one is gone', async () => {
   const resource = await lax();

@@ -28,11 +28,11 @@ export async function redeem(admin, node, token, { publicKey, privateKey } = (sh
   await client.request({ method: 'POST', path: LINK_PATHS.enrolment, body: { token, publicKey } });
   const orders = async (query) => (await client.request({ method: 'GET', path: LINK_PATHS.grants, query })).body;
   async function report(states = [], details = {}) {
-    const accounts = states.map(([{ id }, state, more]) => ({ grantId: id, state, logins: 0, logouts: 0, ...more }));
+    const accounts = states.map(([{ id }, state, more]) => ({ grantId: id, state, ...more }));
     const body = reportBody((await orders()).turn, { accounts, ...details });
     return (await client.request({ method: 'POST', path: LINK_PATHS.reports, body })).body;
   }
-  return { ...node, client, orders, report };
+  return { ...node, client, privateKey, orders, report };
 }
 
 export async function enrolled(admin, resource, details) {

@@ -45,6 +45,8 @@ export class DataOpctlOperatorControl extends BoundDataSource {
   get permittedNationalities(): string[] { return this.getListAttribute('permitted_nationalities'); }
   /** Operators must work from one of these places. Empty: any. */
   get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
+  /** Whether what operators see is recorded too. It can hold the customer's data. */
+  get isOutputRecorded(): IResolvable { return this.interpolationForAttribute('is_output_recorded'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
   /** Addresses that get mail when a request under it is raised, is approved or expires. */
@@ -119,6 +121,8 @@ export class DataOpctlOperatorControlAssignment extends BoundDataSource {
   get remoteSyslogServerPort(): number { return this.getNumberAttribute('remote_syslog_server_port'); }
   /** The CA, in PEM form, that signed the syslog server's certificate. */
   get remoteSyslogServerCaCert(): string { return this.getStringAttribute('remote_syslog_server_ca_cert'); }
+  /** How one syslog message is told from the next. Unset, it is `OCTET_COUNTING`. One of `OCTET_COUNTING`, `NEWLINE`. */
+  get remoteSyslogFraming(): string { return this.getStringAttribute('remote_syslog_framing'); }
   /** Tags that anyone who may edit it can set. */
   get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
   /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */

@@ -28,6 +28,8 @@ export interface OpctlOperatorControlConfig extends TerraformMetaArguments {
   readonly permittedNationalities?: readonly string[];
   /** Operators must work from one of these places. Empty: any. */
   readonly permittedLocations?: readonly string[];
+  /** Whether what operators see is recorded too. It can hold the customer's data. */
+  readonly isOutputRecorded?: boolean | IResolvable;
   /** A message for operators who ask for access. */
   readonly systemMessage?: string;
   /** Addresses that get mail when a request under it is raised, is approved or expires. */
@@ -56,6 +58,7 @@ export class OpctlOperatorControl extends BoundResource {
       max_duration_seconds: config.maxDurationSeconds,
       permitted_nationalities: config.permittedNationalities,
       permitted_locations: config.permittedLocations,
+      is_output_recorded: config.isOutputRecorded,
       system_message: config.systemMessage,
       email_id_list: config.emailIdList,
       notification_topic_id: config.notificationTopicId,
@@ -87,6 +90,8 @@ export class OpctlOperatorControl extends BoundResource {
   get permittedNationalities(): string[] { return this.getListAttribute('permitted_nationalities'); }
   /** Operators must work from one of these places. Empty: any. */
   get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
+  /** Whether what operators see is recorded too. It can hold the customer's data. */
+  get isOutputRecorded(): IResolvable { return this.interpolationForAttribute('is_output_recorded'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
   /** Addresses that get mail when a request under it is raised, is approved or expires. */
@@ -148,6 +153,8 @@ export interface OpctlOperatorControlAssignmentConfig extends TerraformMetaArgum
   readonly remoteSyslogServerPort?: number;
   /** The CA, in PEM form, that signed the syslog server's certificate. */
   readonly remoteSyslogServerCaCert?: string;
+  /** How one syslog message is told from the next. Unset, it is `OCTET_COUNTING`. One of `OCTET_COUNTING`, `NEWLINE`. */
+  readonly remoteSyslogFraming?: string;
   /** Tags that anyone who may edit it can set. */
   readonly freeformTags?: Readonly<Record<string, string>>;
   /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
@@ -174,6 +181,7 @@ export class OpctlOperatorControlAssignment extends BoundResource {
       remote_syslog_server_address: config.remoteSyslogServerAddress,
       remote_syslog_server_port: config.remoteSyslogServerPort,
       remote_syslog_server_ca_cert: config.remoteSyslogServerCaCert,
+      remote_syslog_framing: config.remoteSyslogFraming,
       freeform_tags: config.freeformTags,
       defined_tags: config.definedTags,
     });
@@ -210,6 +218,8 @@ export class OpctlOperatorControlAssignment extends BoundResource {
   get remoteSyslogServerPort(): number { return this.getNumberAttribute('remote_syslog_server_port'); }
   /** The CA, in PEM form, that signed the syslog server's certificate. */
   get remoteSyslogServerCaCert(): string { return this.getStringAttribute('remote_syslog_server_ca_cert'); }
+  /** How one syslog message is told from the next. Unset, it is `OCTET_COUNTING`. One of `OCTET_COUNTING`, `NEWLINE`. */
+  get remoteSyslogFraming(): string { return this.getStringAttribute('remote_syslog_framing'); }
   /** Tags that anyone who may edit it can set. */
   get freeformTags(): Record<string, string> { return this.getStringMapAttribute('freeform_tags'); }
   /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */

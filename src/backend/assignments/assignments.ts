@@ -13,6 +13,7 @@ import { recordChange } from '../events/changes';
 import { conflict, invalid } from '../http/errors';
 import type { Call, Route } from '../http/route';
 import { resourceCollection } from '../resources/resources';
+import { signalResource } from '../nodes/signals';
 import { resources } from '../resources/tables';
 import { type Assignment, assignments, scheduleOf } from './tables';
 
@@ -110,6 +111,7 @@ const collection: Collection<typeof ASSIGNMENT, Assignment> = {
         operatorcontrol_ocid: operatorControlId,
       },
     });
+    await signalResource(call.database, resourceId);
     for (const id of new Set([record.operatorControlId, previous?.operatorControlId])) {
       if (id) await refreshControlState(call.database, id);
     }

@@ -27,7 +27,8 @@ export type ObjectTableName =
   | 'request_operators'
   | 'request_signatures'
   | 'nodes'
-  | 'node_holdings';
+  | 'node_holdings'
+  | 'audit_chains';
 
 /** A row of a table that only grows. Ids sort in the order of writing. */
 export interface JournalRow {
@@ -65,7 +66,19 @@ export interface DeliveryRow extends JournalRow {
   problem: string | null;
 }
 
+export interface RecordRow {
+  chain_id: string;
+  position: number;
+  kind: string;
+  /** The exact JSON text that was hashed. */
+  record: string;
+  /** Set on the last record of each upload, with the id of the node's key. */
+  signature?: string | null;
+  key_id?: string | null;
+}
+
 export interface Schema extends Record<ObjectTableName, ObjectRow> {
+  audit_records: RecordRow;
   events: EventRow;
   /** PostgreSQL's driver gives a bigint as text. */
   resource_signals: { resource_id: string; revision: number | string };

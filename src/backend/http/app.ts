@@ -12,9 +12,10 @@ export interface TlsIdentity {
   readonly key: string;
 }
 
-function asApiError(error: FastifyError | ApiError): ApiError {
+function asApiError(error: FastifyError | ApiError, largestBody: number): ApiError {
   if (error instanceof ApiError) return error;
-  if (error.statusCode === 413) return new ApiError(413, 'PayloadTooLarge', 'The request body is over 1 MB.');
+  if (error.statusCode === 413)
+    return new ApiError(413, 'PayloadTooLarge', `The request body is over ${Math.floor(largestBody / 2 ** 20)} MB.`);
   if (error.statusCode && error.statusCode < 500)
     return new ApiError(400, 'CannotParseRequest', printable(error.message));
   return new ApiError(500, 'InternalServerError', "The request failed; the backend's log says why.", {
@@ -28,7 +29,7 @@ export function createApp(routes: readonly Route[], services: Services, tls?: Tl
   );
 
   function fail(cause: FastifyError | ApiError, request: FastifyRequest, reply: FastifyReply): void {
-    const { status, body, extras } = asApiError(cause);
+    const { status, body, extras } = asApiError(cause, request.routeOptions.bodyLimit ?? LARGEST_REQUEST_BODY);
     const { id: requestId, method, url, ip, routeOptions } = request;
     const time = services.clock().toISOString();
     // Customers may run the backend, and an address, a name in a URL or a message could say who an operator is.
@@ -64,6 +65,7 @@ export function createApp(routes: readonly Route[], services: Services, tls?: Tl
     app.route({
       method: route.method,
       url: route.path,
+      bodyLimit: route.largestBody,
       handler: async ({ id, ip, protocol, host, method, url, headers, params, query, body }, reply) => {
         const bytes = Buffer.isBuffer(body) ? body : Buffer.alloc(0);
         const answer = await dispatch(

@@ -53,6 +53,8 @@ export interface Route {
   readonly audience?: Caller['type'] | 'anyone';
   /** Set on a write that cannot bear on other open requests, so that they need not be checked again. */
   readonly keepsTerms?: true;
+  /** In bytes. Default: `LARGEST_REQUEST_BODY`. */
+  readonly largestBody?: number;
   /** For a caller who has no key yet: stands in for the signature, and throws unless the request proves who it is. */
   identify?(incoming: Incoming, moment: Moment): Promise<Caller>;
   /** Keeps an authenticated GET waiting. Its caller is then looked up anew. */

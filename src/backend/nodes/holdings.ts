@@ -1,16 +1,9 @@
 import type { AccountReport, Grant } from '../../model/nodes/link';
-import { type Note, withComment } from '../../model/requests/change';
+import { withComment } from '../../model/requests/change';
 import { DELETED } from '../database/table';
 import type { Moment } from '../http/services';
-import { settleStored, store } from '../requests/store';
-import { accessRequests } from '../requests/tables';
-import { loadWorld } from '../requests/world';
+import { addRemarks } from '../requests/remarks';
 import { type Holding, holdings, type Node } from './tables';
-
-/** A node that claims more at once does not get to fill the database in one write; its next reports bring the rest. */
-const MOST_VISITS_AT_ONCE = 100;
-
-type Remark = Omit<Note, 'state'>;
 
 const STATE_TEXTS = {
   PREPARING: 'is being prepared',
@@ -20,51 +13,25 @@ const STATE_TEXTS = {
   DELETED: 'is gone',
 } as const;
 
-function visits(before: Holding, after: Holding): Remark[] {
-  const { grantId: by, nodeName, nodeId } = after;
-  const repeat = (count: number, text: string, event: Note['event']): Remark[] =>
-    Array.from({ length: count }, () => ({ text, event, by, details: { operatorId: by, nodeName, nodeId } }));
-  return [
-    ...repeat(after.logins - before.logins, `Logged in on ${nodeName}`, 'OperatorLogin'),
-    ...repeat(after.logouts - before.logouts, `Logged out of ${nodeName}`, 'OperatorLogout'),
-  ];
-}
-
 /** Saves a holding, tells its request's history what has changed, and lets the request end if it waited for that. */
 async function change(moment: Moment, before: Holding, after: Holding, text?: string): Promise<void> {
   const { lifecycleState: state, problem, nodeName, grantId } = after;
-  const isNews = state !== before.lifecycleState || problem !== before.problem;
-  const news = { text: text ?? withComment(`On ${nodeName}, the access of ${grantId} ${STATE_TEXTS[state]}`, problem) };
-  const remarks = !isNews
-    ? visits(before, after)
-    : state === 'READY'
-      ? [news, ...visits(before, after)]
-      : [...visits(before, after), news];
-  if (remarks.length === 0) return;
+  if (state === before.lifecycleState && problem === before.problem) return;
   await holdings.save(moment.database, after);
-  const request = await accessRequests.get(moment.database, after.accessRequestId);
-  if (!request) return;
-  const notes = remarks.map((remark) => ({ ...remark, state: request.lifecycleState }));
-  await settleStored(
-    moment,
-    await store(moment, request, await loadWorld(moment, request), { life: request.life, notes }),
-  );
+  const news = withComment(`On ${nodeName}, the access of ${grantId} ${STATE_TEXTS[state]}`, problem);
+  await addRemarks(moment, after.accessRequestId, [{ text: text ?? news }]);
 }
 
 function released(holding: Holding): Holding {
-  return { ...holding, lifecycleState: DELETED, problem: undefined, logouts: holding.logins };
+  return { ...holding, lifecycleState: DELETED, problem: undefined };
 }
 
 /** Believes a node about its own holdings, and about nothing else. What it does not list is gone. */
 export async function takeReport(moment: Moment, node: Node, accounts: readonly AccountReport[]): Promise<void> {
   for (const holding of await holdings.find(moment.database, { nodeId: node.id })) {
     const report = accounts.find(({ grantId }) => grantId === holding.grantId);
-    const count = (name: 'logins' | 'logouts'): number =>
-      Math.min(Math.max(report?.[name] ?? 0, holding[name]), holding[name] + MOST_VISITS_AT_ONCE);
-    const counts = { logins: count('logins'), logouts: Math.min(count('logouts'), count('logins')) };
     const reported = report && {
       ...holding,
-      ...counts,
       account: report.account,
       problem: report.problem,
       lifecycleState: report.state,
@@ -79,7 +46,7 @@ export async function hold({ database, now }: Moment, node: Node, grants: readon
     const id = `${node.id}/${grantId}`;
     if (await holdings.getLive(database, id)) continue;
     await holdings.save(database, {
-      ...{ id, grantId, accessRequestId, nodeId: node.id, nodeName: node.name, logins: 0, logouts: 0 },
+      ...{ id, grantId, accessRequestId, nodeId: node.id, nodeName: node.name },
       ...{ lifecycleState: 'PREPARING', createdAt: now.toISOString(), revision: 0 },
     });
   }

@@ -1,5 +1,7 @@
+import { LARGEST_UPLOAD_BYTES } from '../../model/audit/records';
 import { formatAddress, parseAddress } from '../../model/network';
 import { HEARTBEAT_SECONDS, LINK_PATHS, REPORT_FIELDS } from '../../model/nodes/link';
+import { ingest } from '../audit/ingest';
 import { conflict } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
@@ -7,7 +9,8 @@ import { identifyByToken, redeemToken } from './enrolment';
 import { hold, takeReport } from './holdings';
 import { ordersFor } from './orders';
 import { signalResource } from './signals';
-import { type Node, nodes } from './tables';
+import { announceNode } from './silence';
+import { type Node, nodes, SILENCE_MILLISECONDS } from './tables';
 
 /** No route here takes an id: a node can name nothing but itself. */
 async function self({ database, caller, gate }: Call): Promise<Node> {
@@ -29,7 +32,9 @@ async function report(call: Call): Promise<Reply> {
   if (turn !== before.turn) throw conflict('The report is out of turn: it is late, or two agents share this identity.');
   const address = reachableAddress(listening, call);
   const seen = { address, hostKey, agentVersion, timeLastSeen: call.now.toISOString(), turn: turn + 1 };
-  const node = await nodes.save(call.database, { ...before, ...seen, hasLeft: isLeaving });
+  const silentAt = isLeaving ? undefined : new Date(call.now.getTime() + SILENCE_MILLISECONDS).toISOString();
+  const node = await nodes.save(call.database, { ...before, ...seen, hasLeft: isLeaving, silentAt, isSilent: false });
+  if (before.isSilent) await announceNode(call, node, 'NodeReturned');
   if (address !== before.address) await signalResource(call.database, node.resourceId);
   await takeReport(call, node, accounts);
   const orders = await ordersFor(call, node);
@@ -55,4 +60,9 @@ export const linkRoutes: Route[] = [
     handle: async (call) => ({ status: 200, body: await ordersFor(call, await self(call)) }),
   },
   { ...LINK, method: 'POST', path: LINK_PATHS.reports, operation: 'ReportNode', handle: report },
+  {
+    ...{ ...LINK, method: 'POST', path: LINK_PATHS.records, operation: 'PutNodeRecords' },
+    largestBody: LARGEST_UPLOAD_BYTES,
+    handle: async (call) => ({ status: 200, body: await ingest(call, await self(call)) }),
+  },
 ];

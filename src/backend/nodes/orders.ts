@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { mergeCages } from '../../model/actions/cage';
-import type { Grant, Orders } from '../../model/nodes/link';
+import type { Grant, Orders, SyslogServer } from '../../model/nodes/link';
 import { withComment } from '../../model/requests/change';
 import type { FixedAction, RequestContent } from '../../model/requests/content';
-import { accessAt, formatTime } from '../../model/requests/request';
+import { accessAt, formatTime, recordsKeystrokes } from '../../model/requests/request';
+import { scheduleOf } from '../assignments/tables';
+import { controls } from '../controls/tables';
 import type { Moment } from '../http/services';
 import { presentRequest } from '../requests/present';
 import { accessRequests, participants, type StoredRequest } from '../requests/tables';
@@ -22,6 +24,30 @@ function accountName(operatorAlias: string): string {
   return `opctl-${createHash('sha256').update(operatorAlias).digest('hex').slice(0, 12)}`;
 }
 
+/** It does if any control that the request has been decided under asks for it. */
+async function recordsOutput(database: Moment['database'], { life }: StoredRequest): Promise<boolean> {
+  for (const id of new Set(life.petitions.flatMap(({ control }) => control?.id ?? [])))
+    if ((await controls.get(database, id))?.isOutputRecorded) return true;
+  return false;
+}
+
+/** The permanent assignment forwards during a window too. */
+export async function syslogServerOf(
+  database: Moment['database'],
+  resourceId: string,
+): Promise<SyslogServer | undefined> {
+  const { assignment } = (await scheduleOf(database, resourceId)).find(({ window }) => !window) ?? {};
+  if (!assignment?.isLogForwarded && !assignment?.isHypervisorLogForwarded) return undefined;
+  return {
+    host: assignment.remoteSyslogServerAddress ?? '',
+    port: assignment.remoteSyslogServerPort ?? 0,
+    ca: assignment.remoteSyslogServerCACert,
+    framing: assignment.remoteSyslogFraming ?? 'OCTET_COUNTING',
+    takesAuditLogs: assignment.isLogForwarded,
+    takesHypervisorLogs: assignment.isHypervisorLogForwarded,
+  };
+}
+
 async function grantsOf({ database, now }: Moment, node: Node, request: StoredRequest): Promise<Grant[]> {
   const [actions, access] = [actionsOn(node, request), accessAt(request.life, now.getTime())];
   if (actions.length === 0 || access.length === 0) return [];
@@ -37,6 +63,8 @@ async function grantsOf({ database, now }: Moment, node: Node, request: StoredRe
     containerDatabases: request.containerDatabases,
     messages: [systemMessage ?? [], opctlAdditionalMessage ?? []].flat(),
     jumps: reached.flatMap(({ address }) => address ?? []),
+    recordsKeystrokes: recordsKeystrokes(request.life),
+    recordsOutput: await recordsOutput(database, request),
   };
   const grants: Grant[] = [];
   for (const { operator: id, until } of access) {
@@ -68,5 +96,5 @@ export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
     const { why = 'Expired', comment } = (await accessRequests.get(database, accessRequestId))?.life.ending ?? {};
     endings[grantId] = withComment(why, comment);
   }
-  return { revision, turn: node.turn, grants, endings };
+  return { revision, turn: node.turn, grants, endings, syslog: await syslogServerOf(database, node.resourceId) };
 }

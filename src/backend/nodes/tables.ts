@@ -3,7 +3,7 @@ import { type AccountReport, HEARTBEAT_SECONDS } from '../../model/nodes/link';
 import type { RecordFor } from '../collections/collection';
 import { type DELETED, type Stored, Table } from '../database/table';
 
-const SILENCE_MILLISECONDS = 2 * HEARTBEAT_SECONDS * 1000;
+export const SILENCE_MILLISECONDS = 2 * HEARTBEAT_SECONDS * 1000;
 
 export type Node = RecordFor<typeof NODE> & {
   readonly compartmentId: string;
@@ -12,6 +12,9 @@ export type Node = RecordFor<typeof NODE> & {
   readonly keyId?: string;
   /** Whether its agent has said that it stops. */
   readonly hasLeft?: boolean;
+  /** When it will count as silent. Unset once it does, and after it has left. */
+  readonly silentAt?: string;
+  readonly isSilent?: boolean;
   /** The latest token. Once `usedBy` a key, it is good for that key alone, so that a lost answer can be asked for again. */
   readonly enrolment?: { readonly digest: string; readonly expiresAt: string; readonly usedBy?: string };
 };
@@ -24,7 +27,7 @@ export interface Holding extends Stored, Omit<AccountReport, 'state'> {
   readonly lifecycleState: AccountReport['state'] | typeof DELETED;
 }
 
-export const nodes = new Table<Node>('nodes', 'name', ['resourceId']);
+export const nodes = new Table<Node>('nodes', 'name', ['resourceId', 'silentAt']);
 export const holdings = new Table<Holding>('node_holdings', 'id', ['nodeId', 'accessRequestId']);
 
 export function connectionOf({ keyId, hasLeft, timeLastSeen = '' }: Node, now: Date): NonNullable<Node['connection']> {

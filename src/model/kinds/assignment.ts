@@ -15,6 +15,8 @@ import {
 } from './kind';
 import { RESOURCE_TYPE } from './resource';
 
+export const SYSLOG_FRAMINGS = ['OCTET_COUNTING', 'NEWLINE'] as const;
+
 const REFERENCE = { type: 'string', mode: 'required', format: 'ocid' } as const;
 const SWITCH = { type: 'boolean', mode: 'optional' } as const;
 const REPORTED = { type: 'string', mode: 'computed' } as const;
@@ -67,6 +69,13 @@ const FIELDS = {
     detail: true,
     description: "The CA, in PEM form, that signed the syslog server's certificate.",
   },
+  remoteSyslogFraming: {
+    type: 'string',
+    mode: 'optional',
+    values: SYSLOG_FRAMINGS,
+    detail: true,
+    description: 'How one syslog message is told from the next. Unset, it is `OCTET_COUNTING`.',
+  },
   ...TAGS,
   id: ID,
   lifecycleState: stateField([
@@ -101,7 +110,7 @@ type Input = InputOf<typeof FIELDS>;
 const BOUNDS = ['timeAssignmentFrom', 'timeAssignmentTo'] as const;
 const FORWARDING = ['isLogForwarded', 'isHypervisorLogForwarded'] as const;
 const SERVER = ['remoteSyslogServerAddress', 'remoteSyslogServerPort'] as const;
-const SYSLOG = [...FORWARDING, ...SERVER, 'remoteSyslogServerCACert'] as const;
+const SYSLOG = [...FORWARDING, ...SERVER, 'remoteSyslogServerCACert', 'remoteSyslogFraming'] as const;
 
 export function windowOf({ timeAssignmentFrom: from, timeAssignmentTo: to }: Input): Window | undefined {
   return from && to ? { from, to } : undefined;

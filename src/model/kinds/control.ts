@@ -70,6 +70,12 @@ const FIELDS = {
   },
   permittedNationalities: { ...ATTRIBUTES, description: 'Operators must have only these nationalities. Empty: any.' },
   permittedLocations: { ...ATTRIBUTES, description: 'Operators must work from one of these places. Empty: any.' },
+  isOutputRecorded: {
+    type: 'boolean',
+    mode: 'optional',
+    detail: true,
+    description: "Whether what operators see is recorded too. It can hold the customer's data.",
+  },
   systemMessage: { ...DESCRIPTION, detail: true, description: 'A message for operators who ask for access.' },
   emailIdList: {
     type: 'strings',

@@ -1,11 +1,13 @@
 import type { Cage } from '../actions/action';
 import { OPCTL_SERVICE } from '../api';
 import type { Fields, InputOf } from '../fields';
+import type { SYSLOG_FRAMINGS } from '../kinds/assignment';
 
 export const LINK_PATHS = {
   enrolment: `${OPCTL_SERVICE.basePath}/node/enrolment`,
   grants: `${OPCTL_SERVICE.basePath}/node/grants`,
   reports: `${OPCTL_SERVICE.basePath}/node/reports`,
+  records: `${OPCTL_SERVICE.basePath}/node/records`,
 } as const;
 
 /** The longest that the backend holds a node's question about changes, and so how often a node reports. */
@@ -29,6 +31,19 @@ export interface Grant {
   readonly messages: readonly string[];
   /** For a control plane server: the addresses of the other nodes that the grant reaches. */
   readonly jumps: readonly string[];
+  readonly recordsKeystrokes?: boolean;
+  readonly recordsOutput?: boolean;
+}
+
+/** Where a node forwards to, from its resource's permanent assignment. */
+export interface SyslogServer {
+  readonly host: string;
+  readonly port: number;
+  /** The certificates to trust instead of the system's. */
+  readonly ca?: string;
+  readonly framing: (typeof SYSLOG_FRAMINGS)[number];
+  readonly takesAuditLogs: boolean;
+  readonly takesHypervisorLogs: boolean;
 }
 
 /** All the access that a node is to give. Whatever else it holds must end. */
@@ -40,6 +55,7 @@ export interface Orders {
   readonly grants: readonly Grant[];
   /** Why grants that the node still holds have ended, by their ids. */
   readonly endings: Readonly<Record<string, string>>;
+  readonly syslog?: SyslogServer;
 }
 
 export const REPORT_FIELDS = {
@@ -56,8 +72,6 @@ export const REPORT_FIELDS = {
       grantId: { type: 'string', mode: 'required', format: 'ocid', description: 'The grant.' },
       state: { type: 'string', mode: 'required', values: ['PREPARING', 'READY', 'FAILED', 'ENDING'], description: '' },
       account: { type: 'string', mode: 'optional', format: 'name', description: 'The name to log in with.' },
-      logins: { type: 'integer', mode: 'required', minimum: 0, maximum: 1e9, description: 'Connections so far.' },
-      logouts: { type: 'integer', mode: 'required', minimum: 0, maximum: 1e9, description: 'Those that have closed.' },
       problem: { type: 'string', mode: 'optional', maxLength: 1000, description: 'Why it has failed.' },
     },
   },

@@ -7,7 +7,8 @@ export type RequestEvent =
   | `${'Review' | 'Interaction' | 'Start'}AccessRequest`
   | 'AddSharedOperator'
   | 'OperatorLogin'
-  | 'OperatorLogout';
+  | 'OperatorLogout'
+  | 'AuditRecordsLost';
 
 /** One line of a request's history. */
 export interface Note {

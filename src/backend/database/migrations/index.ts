@@ -4,6 +4,7 @@ import { accessRequests } from './002-access-requests';
 import { notifications } from './003-notifications';
 import { nodes } from './004-nodes';
 import { customActions } from './005-custom-actions';
+import { auditRecords } from './006-audit-records';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
@@ -12,4 +13,5 @@ export const MIGRATIONS: Record<string, Migration> = {
   '003-notifications': notifications,
   '004-nodes': nodes,
   '005-custom-actions': customActions,
+  '006-audit-records': auditRecords,
 };
