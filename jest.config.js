@@ -19,7 +19,15 @@ if (!hasPostgres)
   console.warn('Skipping the backend tests on PostgreSQL: its server (initdb, pg_ctl) is not installed.');
 
 module.exports = {
-  projects: [{ ...common, testMatch: ['<rootDir>/test/**/*.test.ts'] }, ...(hasPostgres ? [postgres] : [])],
+  projects: [
+    {
+      ...common,
+      testMatch: ['<rootDir>/test/**/*.test.ts'],
+      globalSetup: '<rootDir>/test/support/start-auditd.js',
+      globalTeardown: '<rootDir>/test/support/stop-auditd.js',
+    },
+    ...(hasPostgres ? [postgres] : []),
+  ],
   testTimeout: 240_000,
   maxWorkers: 2,
   reporters: ['default', '<rootDir>/test/support/tally.js'],

@@ -1,7 +1,5 @@
 import { chmodSync, chownSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import type { Socket } from 'node:net';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../model/errors';
 import { formatAddress, parseAddress } from '../model/network';
@@ -14,17 +12,21 @@ import { furnish } from './cage/furnish';
 import { offerOf } from './cage/offer';
 import type { Cgroup, Limits } from './host/cgroup';
 import { type Layout, sudoersFile } from './host/layout';
-import { listenToPipe } from './host/pipes';
 import { runSystemProgram } from './host/programs';
 import { removeFolder } from './host/sweep';
 import { killByLoginUid, type User, type Users } from './host/users';
 import type { Identity } from './identity';
+import { Relays } from './keystrokes/relays';
 import type { Log } from './log';
+import type { Recorder } from './recorder';
+import type { Trail } from './spool/trail';
 import { Tether } from './tether';
 import { welcomeText } from './welcome';
 
 /** How long sessions get to pass the reason on to their operators before they are killed. */
 const FAREWELL_MILLISECONDS = 25;
+
+const SUSPENDED = "Your access is suspended: this node's agent has stopped.";
 
 /** What the accounts of one node share. */
 export interface Host {
@@ -34,6 +36,7 @@ export interface Host {
   readonly users: Users;
   readonly uids: UidRange;
   readonly limits: Limits;
+  readonly recorder: Recorder;
   readonly log: Log;
 }
 
@@ -58,11 +61,16 @@ export class Account {
   private cage?: LiveCage;
   private broker?: Broker;
   private tether?: Tether;
-  private visits?: Socket;
+  private trail?: Trail;
+  private relays?: Relays;
+  private cageVariables?: Record<string, string | string[]>;
+  /** What new sessions record. */
+  private recording = { recordsKeystrokes: false, recordsOutput: false };
 
   constructor(
     private readonly host: Host,
-    private readonly onVisit: (count: 'logins' | 'logouts') => void,
+    /** Called if the access cannot go on. */
+    private readonly onFault: (why: string) => void,
   ) {}
 
   /** Makes everything but the way in, which `admit` opens. After a failure, `remove` clears what is there. */
@@ -71,7 +79,7 @@ export class Account {
     if (!/^opctl-[a-z0-9]{1,18}$/.test(grant.account)) throw new UserError('the account name is malformed');
     const name = (this.name = await host.users.freeName(grant.account));
     const { folder, cgroup } = this;
-    for (const each of ['scratch', 'calls', 'public']) mkdirSync(join(folder, each), { recursive: true });
+    for (const each of ['scratch', 'calls', 'public', 'relays']) mkdirSync(join(folder, each), { recursive: true });
     cgroup.create(grant.cage && host.limits);
 
     // In a cage the home on record is root's folder, so that no key can be planted there for the host's own sshd.
@@ -85,48 +93,77 @@ export class Account {
     await Promise.all(steps);
     const user = (this.user = await creation);
     this.handOver(user);
-    this.write('farewell', "Your access is suspended: this node's agent has stopped.");
+    const trail = (this.trail = await host.recorder.open(grant, user, this.onFault));
+    this.relays = new Relays(folder, { trail, recorder: host.recorder, cgroup, recordsKeystrokes: false });
+    this.write('farewell', SUSPENDED);
     this.write('cgroups', cgroup.memberFiles.map((file) => `${file}\n`).join(''));
 
     if (grant.cage) {
       const { cage: rules, containerDatabases } = grant;
       const offer = offerOf(rules, host.identity.layer, containerDatabases);
       this.cage = { layout: host.layout, folder, user, cgroup, rules, offer, containerDatabases };
-      this.broker = new Broker(this.cage, (entry) => host.log({ request: grant.requestName, account: name, ...entry }));
+      this.broker = new Broker(this.cage, trail, (entry) =>
+        host.log({ request: grant.requestName, account: name, ...entry }),
+      );
     } else writeFileSync(sudoersFile(name), `${name} ALL=(ALL:ALL) NOPASSWD: ALL\n`, { mode: 0o440, flag: 'wx' });
-    const cageVariables = this.cage && furnish(this.cage, grant.account);
-    this.write('session', shellAssignments({ cgroup: cgroup.path, ...cageVariables }));
+    this.cageVariables = this.cage && furnish(this.cage, grant.account);
+  }
+
+  /** Whether a change of the grant asks for more to be recorded than open sessions do. */
+  recordsLessThan({ recordsKeystrokes, recordsOutput }: Grant): boolean {
+    const { recording } = this;
+    return Boolean((recordsKeystrokes && !recording.recordsKeystrokes) || (recordsOutput && !recording.recordsOutput));
   }
 
   /** Lets the operator in, or brings up to date what can change in a live grant. */
   admit(grant: Grant): void {
     const { name, layer, resourceName } = this.host.identity;
+    const { recordsKeystrokes = false, recordsOutput = false } = grant;
+    this.recording = { recordsKeystrokes, recordsOutput };
+    if (this.relays) this.relays.context.recordsKeystrokes ||= recordsKeystrokes;
+    const switches = { recordsKeystrokes: recordsKeystrokes ? 'yes' : '', recordsOutput: recordsOutput ? 'yes' : '' };
+    this.write('session', shellAssignments({ cgroup: this.cgroup.path, ...switches, ...this.cageVariables }));
     this.write('public/welcome', welcomeText(grant, `${name} (${layer} of ${resourceName})`, this.cage));
     this.write('authorized_keys', keyLine(grant));
+  }
+
+  /** Ends every session and keeps the operator's files. `admit` lets them in again. */
+  async interrupt(farewell: string): Promise<void> {
+    await this.shut(farewell);
+    await this.cgroup.empty();
+    if (this.user) await killByLoginUid(this.user.uid);
+    this.write('farewell', SUSPENDED);
+    await this.tie();
   }
 
   /** Shuts the door, tells every session why, and kills every process. */
   async expel(why: string): Promise<void> {
     if (!this.name) return;
     this.broker?.stop();
+    await this.shut(`Your access has ended. ${printable(why)}`);
+    await this.cgroup.destroy();
+    if (this.user && !this.cage) await killByLoginUid(this.user.uid);
+  }
+
+  async remove(why: string): Promise<void> {
+    if (!this.name) return;
+    await this.relays?.stop();
+    // Before the seal, since only then can nothing more start under its uid.
+    await this.host.users.remove(this.name);
+    await removeFolder(this.folder);
+    if (this.trail) await this.host.recorder.close(this.trail, why);
+  }
+
+  private async shut(farewell: string): Promise<void> {
     try {
       rmSync(join(this.folder, 'authorized_keys'), { force: true });
-      if (this.tether) this.write('farewell', `Your access has ended. ${printable(why)}`);
+      if (this.tether) this.write('farewell', farewell);
     } catch {
       // A full disk must not keep anyone in.
     }
     this.tether?.release();
     this.tether = undefined;
     await sleep(FAREWELL_MILLISECONDS);
-    await this.cgroup.destroy();
-    if (this.user && !this.cage) await killByLoginUid(this.user.uid);
-  }
-
-  async remove(): Promise<void> {
-    if (!this.name) return;
-    await this.host.users.remove(this.name);
-    this.visits?.destroy();
-    await removeFolder(this.folder);
   }
 
   private get folder(): string {
@@ -143,12 +180,13 @@ export class Account {
   }
 
   private async layPipes(): Promise<void> {
-    const [tether, visits] = [join(this.folder, 'tether'), join(this.folder, 'visits')];
-    await runSystemProgram('mkfifo', ['--mode=600', tether, visits, join(this.folder, 'public/bell')]);
-    this.visits = listenToPipe(visits);
-    const lines = createInterface({ input: this.visits });
-    lines.on('line', (line) => this.onVisit(line === 'open_session' ? 'logins' : 'logouts'));
-    this.tether = new Tether(tether);
+    const pipes = ['tether', 'notices', 'public/bell'].map((name) => join(this.folder, name));
+    await runSystemProgram('mkfifo', ['--mode=600', ...pipes]);
+    await this.tie();
+  }
+
+  private async tie(): Promise<void> {
+    this.tether = new Tether(join(this.folder, 'tether'));
     await this.tether.postGuard(this.cgroup);
   }
 
@@ -157,12 +195,13 @@ export class Account {
     for (const [path, mode] of [
       ['.', 0o750],
       ['tether', 0o640],
+      ['notices', 0o620],
       ['public/bell', 0o620],
     ] as const) {
       chownSync(join(this.folder, path), 0, gid);
       chmodSync(join(this.folder, path), mode);
     }
-    for (const path of ['scratch/home', 'scratch/tmp', 'calls'].map((each) => join(this.folder, each))) {
+    for (const path of ['scratch/home', 'scratch/tmp', 'calls', 'relays'].map((each) => join(this.folder, each))) {
       mkdirSync(path, { recursive: true, mode: 0o700 });
       chownSync(path, uid, gid);
     }

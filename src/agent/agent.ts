@@ -3,11 +3,11 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { UserError } from '../model/errors';
 import { formatAddress, type ListenAddress } from '../model/network';
-import type { UidRange } from '../model/nodes/uids';
 import { VERSION } from '../model/release';
 import type { Host } from './account';
 import { seccompFilter } from './cage/seccomp';
 import { examine } from './doctor';
+import { startAuditd } from './host/auditd';
 import { Cgroup, type Limits } from './host/cgroup';
 import { Layout } from './host/layout';
 import { lockNode } from './host/lock';
@@ -18,19 +18,17 @@ import { Watchdog } from './host/watchdog';
 import { profileOf, readIdentity } from './identity';
 import { Keeper } from './keeper';
 import { Link } from './link';
-import type { Log } from './log';
+import { Recorder, type RecorderOptions } from './recorder';
 
-export interface AgentOptions {
+export interface AgentOptions extends RecorderOptions {
   readonly dataFolder: string;
   readonly listen: ListenAddress;
   /** Where operators reach it, if that is not where it listens. */
   readonly advertise?: ListenAddress;
   readonly leaseSeconds: number;
-  readonly uids: UidRange;
   readonly limits: Limits;
   /** The command that runs `sweep` for this node, should the agent die. */
   readonly sweepCommand: readonly string[];
-  readonly log: Log;
   readonly stopSignal: AbortSignal;
   onReady(address: string): void;
 }
@@ -78,11 +76,19 @@ export async function runAgent(options: AgentOptions): Promise<void> {
   const layout = new Layout(identity.nodeId, resolve(options.dataFolder));
   const lock = lockNode(layout);
   await sweep(layout);
+  await startAuditd();
+  const recorder = new Recorder(identity, layout, options);
   const cgroup = Cgroup.root().child(layout.name).create();
   const watchdog = new Watchdog(cgroup, lock, options.sweepCommand);
   try {
-    await serve({ identity, layout, cgroup, users: new Users(identity.nodeId), uids, limits, log }, watchdog, options);
+    await recorder.start();
+    await serve(
+      { identity, layout, cgroup, users: new Users(identity.nodeId), uids, limits, recorder, log },
+      watchdog,
+      options,
+    );
   } finally {
+    await recorder.stop();
     await sweep(layout);
     watchdog.dismiss();
   }

@@ -4,6 +4,7 @@ import { messageOf } from '../model/errors';
 import { isWithin, SHARED_FOLDER } from '../model/nodes/places';
 import { NO_NETWORK } from './cage/sandbox';
 import { seccompFilter } from './cage/seccomp';
+import { auditctl, auditSetting } from './host/auditd';
 import { Cgroup } from './host/cgroup';
 import { auditFolder } from './host/layout';
 import { readMounts } from './host/mounts';
@@ -24,10 +25,11 @@ const PACKAGES = {
   'openssh-server': ['sshd', 'ssh-keygen'],
   bubblewrap: ['bwrap'],
   sudo: ['sudo'],
+  'auditd (or audit)': ['auditd', 'auditctl'],
   bash: ['/bin/bash'],
   'passwd (or shadow-utils)': ['useradd', 'userdel', 'groupdel'],
   'util-linux, mount and bsdutils': ['setpriv', 'flock', 'mount', 'umount', 'script'],
-  'coreutils and libc-bin (or glibc-common)': ['mkfifo', 'readlink', 'getent', 'ldd'],
+  'coreutils and libc-bin (or glibc-common)': ['mkfifo', 'readlink', 'stty', 'tty', 'tee', 'getent', 'ldd'],
 };
 
 function hasPamModule(name: string): boolean {
@@ -102,6 +104,17 @@ const CHECKS: readonly Check[] = [
     async () => !(await runSystemProgram('bwrap', ['--help'])).includes('--ro-bind-fd') && 'bwrap has no --ro-bind-fd',
   ],
   ['cages', 'install bubblewrap, and let it make user namespaces (user.max_user_namespaces, AppArmor)', tryCage],
+  [
+    'kernel audit',
+    'run the agent on the machine itself and not in a container, and take "-a never,task" out of /etc/audit/rules.d',
+    async () => /^-a never,task$/m.test(await auditctl('-l')) && 'a rule switches it off for every process',
+  ],
+  [
+    'auditd writes a log',
+    'set write_logs and local_events to yes in /etc/audit/auditd.conf',
+    () =>
+      ['write_logs', 'local_events'].some((name) => auditSetting(name)?.toLowerCase() === 'no') && 'it is told not to',
+  ],
   [
     'audit log',
     'give it a folder of its own, with log_file in /etc/audit/auditd.conf',

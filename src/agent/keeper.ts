@@ -22,6 +22,7 @@ export class Keeper {
     private readonly watchdog: Watchdog,
     private readonly leaseSeconds: number,
   ) {
+    host.recorder.onFailure = (why): void => this.endAll(why);
     this.checkDeadlines();
   }
 
@@ -33,7 +34,8 @@ export class Keeper {
    * A new grant starts only on orders that answer a report, since only then has the backend noted that this node must
    * confirm its end. Returns whether a grant waits for that.
    */
-  follow({ grants, endings }: Orders, mayStart: boolean): boolean {
+  follow({ grants, endings, syslog }: Orders, mayStart: boolean): boolean {
+    this.host.recorder.forwarding.forwardTo(syslog);
     this.lease = new Deadline(this.leaseSeconds * 1000);
     const live = new Map(grants.map((grant) => [grant.id, grant]));
     for (const [id, tenure] of this.tenures) {

@@ -5,6 +5,7 @@ import { Account, type Host } from './account';
 import { Deadline } from './deadline';
 
 const RETRY_MILLISECONDS = 5000;
+const RECORDING_RETRY_MILLISECONDS = 1000;
 /** Each attempt can use up a uid. */
 const MOST_ATTEMPTS = 5;
 
@@ -16,7 +17,8 @@ export class Tenure {
   private state: AccountReport['state'] = 'PREPARING';
   private problem?: string;
   private account?: Account;
-  private readonly counts = { logins: 0, logouts: 0 };
+  /** Changes of a live grant, applied one after another. */
+  private changes: Promise<void> = Promise.resolve();
   private readonly ending = new AbortController();
 
   constructor(
@@ -38,7 +40,6 @@ export class Tenure {
       state: this.state,
       account: this.account?.name,
       problem: this.problem,
-      ...this.counts,
     };
   }
 
@@ -47,11 +48,10 @@ export class Tenure {
     const hasChanged = lasting(grant) !== lasting(this.grant);
     this.grant = grant;
     this.deadline = new Deadline(grant.remainingMilliseconds);
-    try {
-      if (hasChanged && this.state === 'READY' && !this.isEnding) this.account?.admit(grant);
-    } catch (error) {
-      this.end(`The node could not apply a change: ${messageOf(error)}`);
-    }
+    if (hasChanged)
+      this.changes = this.changes
+        .then(() => this.applyChange())
+        .catch((error: unknown) => this.end(`The node could not apply a change: ${messageOf(error)}`));
   }
 
   end(why: string): void {
@@ -62,10 +62,9 @@ export class Tenure {
     const { signal } = this.ending;
     const ended = new Promise((resolve) => signal.addEventListener('abort', resolve));
     for (let attempt = 1; !this.isEnding; attempt++) {
-      const account = (this.account = new Account(this.host, (count) => {
-        this.counts[count]++;
-        this.onChange();
-      }));
+      await this.waitForRecording();
+      if (this.isEnding) break;
+      const account = (this.account = new Account(this.host, (why) => this.end(why)));
       try {
         await account.prepare(this.grant);
         if (!this.isEnding) account.admit(this.grant);
@@ -74,6 +73,7 @@ export class Tenure {
       } catch (error) {
         this.become('FAILED', error);
       }
+      await this.changes;
       await this.clear(account);
       if (attempt === MOST_ATTEMPTS) await ended;
       await sleep(RETRY_MILLISECONDS * attempt, undefined, { signal }).catch(() => undefined);
@@ -81,12 +81,31 @@ export class Tenure {
     this.host.log({ request: this.grant.requestName, account: this.account?.name, ended: signal.reason });
   }
 
+  private async applyChange(): Promise<void> {
+    const { account } = this;
+    if (!account || this.state !== 'READY') return;
+    if (!this.isEnding && account.recordsLessThan(this.grant))
+      await account.interrupt(
+        'More is recorded from now on, so this session has ended. Log in again; your files are kept.',
+      );
+    if (!this.isEnding) account.admit(this.grant);
+  }
+
+  /** It uses up no uid, so it can go on for as long as the grant does. */
+  private async waitForRecording(): Promise<void> {
+    for (let obstacle; !this.isEnding && (obstacle = await this.host.recorder.obstacle());) {
+      this.become('FAILED', obstacle);
+      await sleep(RECORDING_RETRY_MILLISECONDS, undefined, { signal: this.ending.signal }).catch(() => undefined);
+    }
+  }
+
   /** Does not give up: until it succeeds, the backend must not hear that the access is gone. */
   private async clear(account: Account): Promise<void> {
     for (;;) {
       try {
-        await account.expel(String(this.ending.signal.reason ?? this.problem));
-        return await account.remove();
+        const why = String(this.ending.signal.reason ?? this.problem);
+        await account.expel(why);
+        return await account.remove(why);
       } catch (error) {
         this.become('ENDING', error);
         await sleep(RETRY_MILLISECONDS);

@@ -22,6 +22,16 @@ export function welcomeText(grant: Grant, place: string, cage?: LiveCage): strin
   const rows: [string, readonly string[]][] = [
     ['Actions', grant.actions],
     ['Ends', [grant.until.replace(/\.\d+Z$/, 'Z')]],
+    [
+      'Recorded',
+      [
+        [
+          'every command',
+          ...(grant.recordsKeystrokes ? ['keystrokes'] : []),
+          ...(grant.recordsOutput ? ['output'] : []),
+        ].join(', '),
+      ],
+    ],
     ...(cage ? describeCage(cage) : [['Commands', ['all, through sudo']] satisfies [string, string[]]]),
   ];
   const lines = [

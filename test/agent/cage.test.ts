@@ -44,7 +44,7 @@ describeAsRoot('on a control plane server', () => {
     ({ machine } = site = await newSite({ layer: 'cps' }));
     machine.write('/var/log/app.log', 'one\ntwo\nthree\n', 0o600);
     machine.write('/var/log/open.log', 'for all\n');
-    for (const path of ['/var/log/audit/audit.log', '/var/log/journal/x', '/srv/open']) machine.write(path, SECRET);
+    for (const path of ['/var/log/journal/x', '/srv/open']) machine.write(path, SECRET);
     machine.write('/usr/local/etc/secret', SECRET, 0o600);
     machine.write('/u01/app.conf', 'old\n', 0o640);
     machine.write('/opt/oci/exacc/exacloud/log/run.log', 'ran\n', 0o600);

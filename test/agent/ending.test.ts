@@ -102,8 +102,10 @@ describeAsRoot('an ending', () => {
     expect((await visit.ssh('true')).status).toBe(0);
     const next = await site.visit('INFRA_DIAG');
     expect([shared.uid, next.uid]).toEqual([visit.uid + 1, visit.uid + 2]);
-    const steps = (await historyOf(site.admin, visit)).filter(({ userId }) => userId === shared.node.operatorId);
-    expect(steps.filter(({ description }) => /^Logged in/.test(description))).toHaveLength(3);
+    await eventually(async () => {
+      const steps = (await historyOf(site.admin, visit)).filter(({ userId }) => userId === shared.node.operatorId);
+      expect(steps.filter(({ description }) => /^Logged in/.test(description))).toHaveLength(3);
+    });
   });
 
   test('on one of two nodes that share a machine leaves the other its account', async () => {

@@ -1,7 +1,24 @@
 import { randomBytes } from 'node:crypto';
+import { openDatabase } from '../../src/backend/database/open';
 import { emptyHead, headAfter, nextRecord, signHead } from '../../src/model/audit/chain';
 import { MOST_RECORDS_IN_UPLOAD } from '../../src/model/audit/records';
 import { LINK_PATHS } from '../../src/model/nodes/link';
+
+/** All that a backend holds of a request, chain after chain. */
+export async function storedRecords(backend, { id }) {
+  const database = await openDatabase(backend.database);
+  const rows = await database
+    .selectFrom('audit_records')
+    .innerJoin('audit_chains', 'audit_chains.id', 'chain_id')
+    .select('record')
+    .where('access_request_id', '=', id)
+    .orderBy('created_at')
+    .orderBy('chain_id')
+    .orderBy('position')
+    .execute()
+    .finally(() => database.destroy());
+  return rows.map(({ record }) => JSON.parse(record));
+}
 
 let serial = 0;
 

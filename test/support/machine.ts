@@ -4,12 +4,15 @@ import { existsSync, readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { auditFolder } from '../../src/agent/host/layout';
 import { afterFile, ROOT, scratch } from './files';
 import { CLI, run, succeed } from './process';
 
 export const AGENT = join(ROOT, 'dist', 'agent.js');
 
-const missing = ['/usr/sbin/sshd', '/usr/bin/bwrap', '/usr/bin/sudo'].filter((file) => !existsSync(file));
+const missing = ['/usr/sbin/sshd', '/usr/bin/bwrap', '/usr/bin/sudo', '/usr/sbin/auditd', '/usr/sbin/rsyslogd'].filter(
+  (file) => !existsSync(file),
+);
 const obstacle = process.getuid() !== 0 ? 'they need root' : missing.length > 0 && `${missing.join(', ')} is missing`;
 if (obstacle && process.env.CI) throw new Error(`CI must not skip the agent's tests, and ${obstacle}`);
 // Jest drops the console output of a file whose tests are all skipped.
@@ -20,12 +23,13 @@ export const describeAsRoot = obstacle ? (name) => test.skip(name, () => undefin
 
 // Everything that is written goes to memory, except in the folders that are shared with the tests.
 const BOOT = `set -e
-base=$1 name=$2; shift 2
+base=$1 name=$2 audit=$3 shownAt=$4; shift 4
 mount -t tmpfs -o mode=755 machine "$base"
 mkdir "$base/upper" "$base/work" "$base/root"
 mount -t overlay machine -o "lowerdir=/,upperdir=$base/upper,workdir=$base/work" "$base/root"
 for path in /proc /sys /dev; do mount --rbind "$path" "$base/root$path"; done
 for path in "$@"; do mount --bind "$path" "$base/root$path"; done
+mount --bind -o ro "$audit" "$base/root$shownAt"
 mount -t tmpfs -o mode=755 run "$base/root/run"
 cd "$base/root"
 pivot_root . .
@@ -53,11 +57,17 @@ export async function eventually(check, seconds = 20) {
   }
 }
 
-/** A throwaway copy of this machine, on the same kernel. Accounts, files and mounts made in it leave no trace. */
-export async function newMachine({ name = `machine${serial}`, hasOwnNetwork = false } = {}) {
+/**
+ * A throwaway copy of this machine, on the same kernel and with the same auditd. Accounts, files and mounts made in it
+ * leave no trace. One that `isAlone` waits until no other exists, and so may disturb that auditd.
+ */
+export async function newMachine({ name = `machine${serial}`, hasOwnNetwork = false, isAlone = false } = {}) {
   const spaces = ['--mount', '--uts', ...(hasOwnNetwork ? ['--net'] : [])];
-  const words = [...spaces, 'sh', '-c', BOOT, 'boot', scratch(), name, tmpdir(), ROOT];
-  const holder = spawn('unshare', words, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const audit = [process.env.OPCTL_TEST_AUDIT ?? auditFolder(), auditFolder()];
+  const words = ['unshare', ...spaces, 'sh', '-c', BOOT, 'boot', scratch(), name, ...audit, tmpdir(), ROOT];
+  const holder = spawn('flock', ['--no-fork', isAlone ? '--exclusive' : '--shared', audit[0], ...words], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   const closed = once(holder, 'close');
   afterFile(() => (holder.stdin.end(), closed));
   expect(String((await Promise.race([once(holder.stdout, 'data'), closed]))[0])).toBe('up\n');

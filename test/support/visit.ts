@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
+import { storedRecords } from './audit';
 import { testBackend } from './backend';
 import { afterFile, scratch, write } from './files';
 import { eventually, newMachine } from './machine';
@@ -57,6 +58,7 @@ export async function enter(operator, request, { key, nodeName } = {}) {
     afterFile(() => child.kill());
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (session.output += text));
     child.stdin.on('error', () => undefined);
+    session.input = child.stdin;
     session.type = async (line, answer) => {
       const from = session.output.length;
       child.stdin.write(`${line}\n`);
@@ -73,18 +75,24 @@ export async function newSite({
   layer = 'host',
   resourceType = EXADATA,
   resource: details,
+  control: terms,
+  assignment: forwarding,
   backend: given,
   machine: own,
 } = {}) {
   const [backend, machine] = [given ?? (await testBackend()), own ?? (await newMachine())];
   const { admin } = backend;
-  const control = { resourceType, isFullyPreApproved: true, systemMessage: 'Mind the \u001b[31mbackups' };
-  const { resource } = await governed(admin, control, { resource: { resourceType, ...details } });
+  const control = { resourceType, isFullyPreApproved: true, systemMessage: 'Mind the \u001b[31mbackups', ...terms };
+  const { resource, assignment } = await governed(admin, control, {
+    resource: { resourceType, ...details },
+    assignment: forwarding,
+  });
   const site = {
     backend,
     admin,
     machine,
     resource,
+    assignment,
     vendor: connect(backend.config, 'VENDOR'),
     data: `/var/lib/${unique('node')}`,
   };
@@ -104,6 +112,7 @@ export async function newSite({
     start: async (...flags) => (site.agent = await machine.agent(site.data, ...flags)),
     raise: (action, more) => raise(site.vendor, resource, { actions: [action].flat(), ...more }),
     visit: async (action, more) => enter(site.vendor, await site.raise(action, more)),
+    records: (request) => storedRecords(backend, request),
     reaches: (request, state) =>
       eventually(async () => expect((await read(admin, request)).lifecycleState).toBe(state)),
   });

@@ -4,10 +4,12 @@ import type { Socket } from 'node:net';
 import { constants } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { toBytes } from '../../model/audit/bytes';
 import { messageOf, UserError } from '../../model/errors';
 import { listenToPipe } from '../host/pipes';
 import { systemProgram } from '../host/programs';
 import type { Log } from '../log';
+import { asReason, type Trail } from '../spool/trail';
 import type { LiveCage } from './cage';
 import { type Asked, Call } from './call';
 import { decide } from './decide';
@@ -31,7 +33,8 @@ export class Broker {
 
   constructor(
     private readonly cage: LiveCage,
-    private readonly log: Log,
+    private readonly trail: Trail,
+    log: Log,
   ) {
     this.bell = listenToPipe(join(cage.folder, 'public/bell'));
     this.listen().catch((error: unknown) => this.bell.destroyed || log({ problem: messageOf(error) }));
@@ -61,10 +64,9 @@ export class Broker {
       asked = call.read();
       if (this.running > MOST_AT_ONCE) throw new UserError(`${MOST_AT_ONCE} privileged commands are running already`);
       const job = await decide(this.cage, asked.words, asked.folder);
-      this.log({ command: asked.words });
       call.say('reply', String(await this.run(job, asked, call).finally(() => job.sandbox.close())));
     } catch (error) {
-      this.log({ command: asked?.words, refused: messageOf(error).split('\n')[0] });
+      void this.record(asked, asReason(messageOf(error).split('\n')[0] ?? ''));
       call.say('err', `opctl: refused: ${messageOf(error)}`);
       call.say('reply', `none\n${REFUSED}`);
     } finally {
@@ -73,7 +75,16 @@ export class Broker {
     }
   }
 
-  private async run(job: Job, { terminal }: Asked, call: Call): Promise<number> {
+  private record(asked?: Asked, refusal?: string): Promise<void> {
+    const [folder = '', ...words] = [asked?.folder ?? '', ...(asked?.words ?? [])].map((text) =>
+      toBytes(Buffer.from(text)),
+    );
+    return this.trail.add({ kind: 'privileged', folder, arguments: words, refusal });
+  }
+
+  private async run(job: Job, asked: Asked, call: Call): Promise<number> {
+    await this.record(asked);
+    const { terminal } = asked;
     if (this.bell.destroyed) throw new UserError('this access has ended');
     const { sandbox, input } = job;
     const hasTerminal = input === 'terminal' && terminal;

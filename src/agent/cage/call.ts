@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { closeSync, constants, fstatSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { closeSync, constants, readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { resolve } from 'node:path';
 import { UserError } from '../../model/errors';
+import { takeFiles } from '../host/pipes';
 
-const { O_RDONLY, O_WRONLY, O_NONBLOCK, O_NOFOLLOW } = constants;
+const { O_RDONLY, O_WRONLY } = constants;
 const LARGEST_CALL_BYTES = 64 * 1024;
 const MOST_WORDS = 1000;
 
@@ -20,25 +21,14 @@ export interface Asked {
 
 /** The agent's end of one run of `call.sh`. The operator made its files, so nothing about them is trusted. */
 export class Call {
-  private readonly open = new Map<Part, number>();
   private life?: Socket;
+
+  private constructor(private readonly open: Map<Part, number>) {}
 
   /** Nothing if the files are not those of a call. */
   static accept(base: string): Call | undefined {
-    const call = new Call();
-    try {
-      for (const [part, mode] of Object.entries(PARTS) as [Part, number][]) {
-        const descriptor = openSync(`${base}.${part}`, mode | O_NONBLOCK | O_NOFOLLOW);
-        call.open.set(part, descriptor);
-        const stats = fstatSync(descriptor);
-        if (part === 'words' ? !stats.isFile() : !stats.isFIFO()) throw new Error('not a call');
-        unlinkSync(`${base}.${part}`);
-      }
-      return call;
-    } catch {
-      call.close();
-      return undefined;
-    }
+    const files = takeFiles(base, PARTS, (part, stats) => (part === 'words' ? stats.isFile() : stats.isFIFO()));
+    return files && new Call(new Map(Object.entries(files) as [Part, number][]));
   }
 
   read(): Asked {

@@ -92,6 +92,16 @@ export class Cgroup {
     ignoreMissing(() => writeFileSync(this.killSwitch, '1', { flag: 'r+' }));
   }
 
+  /** Kills everything in it, and keeps it. */
+  async empty(): Promise<void> {
+    const deadline = performance.now() + PATIENCE_MILLISECONDS;
+    while (readFileSync(join(this.folders.unified, 'cgroup.events'), 'utf8').includes('populated 1')) {
+      if (performance.now() > deadline) throw new UserError(`a process in the cgroup ${this.path} does not die`);
+      this.kill();
+      await sleep(2);
+    }
+  }
+
   /** Kills everything in it and below. Only an empty cgroup can be removed, and nothing can join one that is gone. */
   async destroy(): Promise<void> {
     const deadline = performance.now() + PATIENCE_MILLISECONDS;

@@ -1,13 +1,12 @@
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { HIDDEN_PATHS, SHARED_FOLDER } from '../../model/nodes/places';
+import { auditLogFile } from './auditd';
 
 export const UID_LEDGER = join(SHARED_FOLDER, 'uids');
 
 export function auditFolder(): string {
-  const config = '/etc/audit/auditd.conf';
-  const log = existsSync(config) && /^\s*log_file\s*=\s*(\/\S+)/m.exec(readFileSync(config, 'utf8'))?.[1];
-  return log ? dirname(log) : '/var/log/audit';
+  return dirname(auditLogFile());
 }
 
 /** Where one node's agent keeps things outside its data folder. Sessions read these, and none of it is secret. */

@@ -8,6 +8,7 @@ import { messageOf, UserError } from '../../model/errors';
 import { formatAddress, type ListenAddress } from '../../model/network';
 import joinScript from '../scripts/join.sh';
 import loginScript from '../scripts/login.sh';
+import relayScript from '../scripts/relay.sh';
 import type { Cgroup } from './cgroup';
 import type { Layout } from './layout';
 import { runSystemProgram, systemProgram } from './programs';
@@ -26,7 +27,7 @@ function pamService({ folder }: Layout): string[] {
     'password required pam_deny.so',
     'session required pam_loginuid.so',
     'session optional pam_keyinit.so force revoke',
-    `session required pam_exec.so quiet /bin/sh ${folder}/join.sh`,
+    `session required pam_exec.so quiet type=open_session /bin/sh ${folder}/join.sh`,
   ];
 }
 
@@ -45,6 +46,8 @@ function settings({ folder, accounts }: Layout, address: ListenAddress): string[
     'AllowUsers opctl-*',
     `AuthorizedKeysFile ${accounts}/%u/authorized_keys`,
     `ForceCommand exec /bin/bash ${folder}/login.sh`,
+    // Only so that login.sh can refuse it on the record.
+    'Subsystem sftp opctl-sftp',
     'AllowTcpForwarding local',
     'PermitListen none',
     'LoginGraceTime 30',
@@ -79,6 +82,7 @@ export async function startSshd(layout: Layout, cgroup: Cgroup, listen: ListenAd
   writeFileSync(layout.pamFile, `${pamService(layout).join('\n')}\n`);
   writeFileSync(join(folder, 'join.sh'), joinScript);
   writeFileSync(join(folder, 'login.sh'), loginScript);
+  writeFileSync(join(folder, 'relay.sh'), relayScript);
   // Debian's sshd needs this, and only its own service makes it.
   mkdirSync('/run/sshd', { recursive: true, mode: 0o755 });
 

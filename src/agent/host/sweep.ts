@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { removeAuditRules } from './auditd';
 import { Cgroup } from './cgroup';
 import type { Layout } from './layout';
 import { readMounts } from './mounts';
@@ -12,11 +13,12 @@ export async function removeFolder(folder: string): Promise<void> {
   rmSync(folder, { recursive: true, force: true });
 }
 
-/** Removes all that a node's agent has put on the machine, whatever state it was left in. The uid ledger stays. */
+/** Removes all that a node's agent has put on the machine, whatever state it was left in. The uid ledger and the spool stay. */
 export async function sweep(layout: Layout): Promise<void> {
   await Cgroup.root().child(layout.name).destroy();
   const users = new Users(layout.nodeId);
   for (const { name } of users.own()) await users.remove(name);
+  await removeAuditRules(layout.name);
   await removeFolder(layout.folder);
   rmSync(layout.pamFile, { force: true });
 }

@@ -5,6 +5,7 @@ import { claimFile } from '../../client/files';
 import { UserError } from '../../model/errors';
 import type { UidRange } from '../../model/nodes/uids';
 import { sudoersFile, UID_LEDGER } from './layout';
+import { isAlive, readProcessFile } from './processes';
 import { runSystemProgram } from './programs';
 
 export interface User {
@@ -74,14 +75,7 @@ function claimUid({ first, last }: UidRange, entry: LedgerEntry): number {
 
 /** Full access can leave its cgroup, but every process keeps the uid that it logged in with. */
 export async function killByLoginUid(uid: number): Promise<void> {
-  const belongs = (pid: string): boolean => {
-    try {
-      const hasLoginUid = readFileSync(`/proc/${pid}/loginuid`, 'utf8') === String(uid);
-      return hasLoginUid && !/\) [ZX] [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-    } catch {
-      return false;
-    }
-  };
+  const belongs = (pid: string): boolean => readProcessFile(pid, 'loginuid') === String(uid) && isAlive(pid);
   for (let round = 0; round < 1000; round++) {
     const pids = readdirSync('/proc').filter((name) => /^\d+$/.test(name) && belongs(name));
     if (pids.length === 0) return;

@@ -13,13 +13,30 @@ refuse() {
 [[ $(</proc/self/cgroup) == *"0::$cgroup"* && $(</proc/self/loginuid) == "$UID" ]] ||
   refuse 'PAM has not tied this session to its grant'
 
-# The agent holds the other end, and lets go when the access ends or it dies.
-{
-  read -r <"$folder/tether"
-  printf '\r\nopctl: %s\r\n' "$(<"$folder/farewell")" >&2
-} </dev/null >/dev/null &
-waiter=$!
-trap 'kill $waiter 2>/dev/null' EXIT
+tell() {
+  echo "$1 ${3:-$$} $2" >"$folder/notices"
+}
+
+if (($# > 0)); then
+  # Started again by relay.sh, with its pid and the settings of the session's own terminal.
+  stty "$2" rows "$3" cols "$4"
+  terminal=$(tty)
+  tell terminal "${terminal##*/}" "$1"
+else
+  if [[ ${SSH_ORIGINAL_COMMAND-} == opctl-sftp* ]]; then
+    tell sftp "$(</proc/self/sessionid)"
+    refuse 'there is no SFTP here; use scp -O'
+  fi
+  # The agent holds the other end, and lets go when the access ends or it dies.
+  {
+    read -r <"$folder/tether"
+    printf '\r\nopctl: %s\r\n' "$(<"$folder/farewell")" >&2
+  } </dev/null >/dev/null &
+  helpers=($!)
+  trap 'kill "${helpers[@]}" 2>/dev/null' EXIT
+  # shellcheck source=relay.sh
+  [[ $recordsKeystrokes || $recordsOutput ]] && . "${0%/*}/relay.sh"
+fi
 
 if [[ -v SSH_ORIGINAL_COMMAND ]]; then
   shell=(/bin/bash -c "$SSH_ORIGINAL_COMMAND")

@@ -22,6 +22,8 @@ export interface AgentFlags extends CommonOptions {
   readonly uids: string;
   readonly maxProcesses: string;
   readonly maxMemory: string;
+  readonly spoolSize: string;
+  readonly hypervisorLogs: readonly string[];
   readonly locked?: boolean;
   readonly endpoint?: string;
   readonly caFile?: string;
@@ -59,6 +61,8 @@ export async function run(options: AgentFlags): Promise<void> {
       processes: numberOf('--max-processes', options.maxProcesses, 16),
       memoryBytes: numberOf('--max-memory', options.maxMemory, 32) * 2 ** 20,
     },
+    spoolBytes: numberOf('--spool-size', options.spoolSize, 1) * 2 ** 20,
+    hypervisorFolders: options.hypervisorLogs.map((folder) => resolve(folder)),
     sweepCommand: [process.execPath, process.argv[1] ?? '', 'agent', 'sweep', '--locked', '--data', dataFolder],
     log: (entry) => console.error(printable(JSON.stringify({ time: new Date().toISOString(), ...entry }))),
     stopSignal: stop.signal,

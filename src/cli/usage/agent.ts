@@ -13,6 +13,11 @@ export function addAgentCommands(program: Command): void {
     .option('--uids <first-last>', 'the uids for temporary accounts; each is used once', '70000-99999')
     .option('--max-processes <number>', 'for each cage, threads included', '256')
     .option('--max-memory <MiB>', 'for each cage, its files in ~ and /tmp included', '1024')
+    .option('--spool-size <MiB>', 'end access when this much of the record waits for the backend or syslog', '1024')
+    .option('--hypervisor-logs <dir...>', 'where the .log files are that an assignment can ask for', [
+      '/var/log/libvirt',
+      '/var/log/xen',
+    ])
     .action(action<AgentFlags>(async (options) => (await import('../commands/agent')).run(options)));
   agent
     .command('doctor')

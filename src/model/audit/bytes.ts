@@ -3,13 +3,10 @@ import { isUtf8 } from 'node:buffer';
 /** Exact bytes in JSON: a string if they are text in UTF-8. */
 export type Bytes = string | { readonly base64: string };
 
-const SHORT_BYTES = 1024;
-
 export function toBytes(buffer: Buffer): Bytes {
   const text = isUtf8(buffer) ? buffer.toString() : undefined;
   // JSON spends six characters on a control character, which would multiply the size of a large record.
-  const isCompact =
-    text !== undefined && (buffer.length <= SHORT_BYTES || JSON.stringify(text).length < 1.5 * buffer.length);
+  const isCompact = text !== undefined && Buffer.byteLength(JSON.stringify(text)) <= 1.5 * buffer.length + 16;
   return isCompact ? text : { base64: buffer.toString('base64') };
 }
 

@@ -21,7 +21,7 @@ class Wording {
     let room = Math.floor(this.allowance * share);
     const shown: string[] = [];
     for (const [index, bytes] of words.entries()) {
-      const word = label(index) + shortened(bytes, room - label(index).length);
+      const word = label(index) + quoteWithin(bytes, room - label(index).length);
       shown.push(word);
       room -= Buffer.byteLength(word) + 1;
       if (!word.endsWith('"...') && (room > 0 || index === words.length - 1)) continue;
@@ -38,7 +38,7 @@ function disarmed(bytes: Bytes): string {
 }
 
 /** A word of at most `room` bytes. One that was cut has three dots after its closing quote. */
-function shortened(bytes: Bytes, room: number): string {
+export function quoteWithin(bytes: Bytes, room: number): string {
   const most = Math.max(room, 0);
   const start =
     typeof bytes === 'string'

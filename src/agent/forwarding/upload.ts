@@ -1,0 +1,69 @@
+import { appendFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readResponse, ServiceError } from '../../client/client';
+import type { Profile } from '../../client/profile';
+import { Transport } from '../../client/transport';
+import { headAfter, signHead } from '../../model/audit/chain';
+import type { AuditRecord, Receipt, Upload } from '../../model/audit/records';
+import { LINK_PATHS } from '../../model/nodes/link';
+import type { Entry } from '../spool/segments';
+
+const ANSWER_MILLISECONDS = 20_000;
+/** Each upload is a transaction at the backend, so a trickle of records is gathered for this long. */
+const GATHERING_MILLISECONDS = 50;
+const TRICKLE = 100;
+
+/** Takes records to the backend, signed with the key that the node has now. */
+export class Uploader {
+  private readonly transport: Transport;
+  private sentAt = -Infinity;
+
+  constructor(
+    private readonly profile: Profile,
+    /** Keeps what the backend will never take, which would otherwise hold up all that follows. */
+    private readonly refusedFile: string,
+    private readonly onRefusal: (chain: string, why: string) => void,
+  ) {
+    this.transport = new Transport(profile);
+  }
+
+  async deliver(entries: readonly Entry[], signal: AbortSignal): Promise<void> {
+    const wait = this.sentAt + GATHERING_MILLISECONDS - performance.now();
+    if (wait > 0 && entries.length < TRICKLE) await sleep(wait);
+    const byChain = new Map<string, AuditRecord[]>();
+    for (const { record } of entries) {
+      const records = byChain.get(record.chain) ?? [];
+      byChain.set(record.chain, records);
+      records.push(record);
+    }
+    const runs = [...byChain.values()].map((records) => ({
+      records,
+      signature: signHead(headAfter(records.at(-1) as AuditRecord), this.profile.privateKey),
+    }));
+    const { refused } = await this.send({ runs }, signal).catch((error: unknown): Receipt => {
+      if (!(error instanceof ServiceError) || error.code !== 'InvalidParameter') throw error;
+      return { refused: [...byChain.keys()].map((chain) => ({ chain, why: error.message })) };
+    });
+    for (const { chain, why } of refused) {
+      const run = runs.find(({ records }) => records[0]?.chain === chain);
+      appendFileSync(this.refusedFile, `${JSON.stringify({ why, ...run })}\n`, { mode: 0o600, flush: true });
+      this.onRefusal(chain, why);
+    }
+  }
+
+  private async send(body: Upload, stopping: AbortSignal): Promise<Receipt> {
+    this.sentAt = performance.now();
+    const abort = new AbortController();
+    const giveUp = (): void => abort.abort();
+    const timer = setTimeout(giveUp, ANSWER_MILLISECONDS);
+    stopping.addEventListener('abort', giveUp);
+    try {
+      return readResponse<Receipt>(
+        await this.transport.send({ method: 'POST', path: LINK_PATHS.records, body }, abort.signal),
+      ).body;
+    } finally {
+      clearTimeout(timer);
+      stopping.removeEventListener('abort', giveUp);
+    }
+  }
+}
