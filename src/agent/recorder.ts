@@ -60,6 +60,7 @@ export class Recorder {
       onSighting: (sighting) => this.note(sighting),
       onGap: (why) => this.trails.forEach((trail) => void trail.add({ kind: 'gap', why: asReason(why) })),
       onFailure: (why) => this.fail(why),
+      isBusy: () => this.spool.isBusy,
       onProgress: () => void this.spool.commit(),
     });
     this.forwarding = new Forwarding(this.spool, { ...options, profile: profileOf(identity) }, (chain, why) => {

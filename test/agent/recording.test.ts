@@ -65,6 +65,17 @@ describeAsRoot('commands', () => {
     expect(JSON.stringify(records)).not.toMatch(/opctl-probe|127\.0\.0\.1/);
   });
 
+  test('cannot be hidden among commands of the largest size', async () => {
+    const visit = await site.visit('INFRA_DIAG');
+    const setUp = `ulimit -s unlimited; word=$(printf %120000s | tr ' ' '\\001'); for n in {1..48}; do words+=("$word"); done`;
+    await visit.ssh(`${setUp}; for n in 1 2; do /bin/echo $n >/dev/null; /bin/true "\${words[@]}"; done`);
+    const records = await finish(site, visit);
+    const sizes = commandsOf(records, '/bin/true').map(
+      ({ arguments: words }) => Buffer.concat(words.slice(1).map(toBuffer)).length,
+    );
+    expect([commandsOf(records, '/bin/echo').length, sizes]).toEqual([2, [5_760_000, 5_760_000]]);
+  });
+
   test("are recorded after sudo and su, and nobody's but the operator's are", async () => {
     const [visit, other] = [await site.visit('INFRA_FULL'), await site.visit('INFRA_DIAG')];
     const session = await visit.open().type(`sudo su -s /bin/sh nobody -c '/bin/echo deep'`, /deep/);

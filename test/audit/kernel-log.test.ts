@@ -115,6 +115,7 @@ describe('a log that is followed', () => {
           if (existsSync(log.path + from)) renameSync(log.path + from, log.path + to);
         writeFileSync(log.path, text);
       },
+      hold: () => tail.holdNewFiles(),
       restart: () => (tail.close(), (tail = follow(tail.place))),
       read(lines = []) {
         for (let more; (more = tail.read()).length > 0;) lines.push(...more);
@@ -131,6 +132,15 @@ describe('a log that is followed', () => {
     for (const text of ['d\n', 'e\n', 'f\n']) log.rotate(text);
     if (restarts) log.restart();
     expect(log.read()).toEqual([['bc', 'd', 'e', 'f'], 0]);
+  });
+
+  test('loses nothing to a flood while it is too busy to read', () => {
+    const log = followed();
+    for (const text of 'abcdefg') {
+      log.hold();
+      log.rotate(`${text}\n`);
+    }
+    expect(log.read()).toEqual([[...'abcdefg'], 0]);
   });
 
   test('says when lines were rotated away or cut off', () => {

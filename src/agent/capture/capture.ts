@@ -34,6 +34,8 @@ export interface CaptureListener {
   onFailure(why: string): void;
   /** `position` should be saved, though nothing has been sighted. */
   onProgress(): void;
+  /** Whether it has yet to catch up with what it has heard. */
+  isBusy(): boolean;
 }
 
 /** Sees what certain login uids do, and keeps making sure that it would. */
@@ -128,7 +130,7 @@ export class Capture {
   private async keepReading(feed: KernelFeed): Promise<void> {
     await sleep(POLL_MILLISECONDS);
     while (this.feed === feed) {
-      const isBehind = await this.guarded(() => feed.readSome());
+      const isBehind = await this.guarded(() => (this.listener.isBusy() ? feed.pause() : feed.readSome()));
       if (this.source && !isAlive(this.source.pid)) this.fail('auditd has stopped');
       await (isBehind ? yieldToOthers() : sleep(POLL_MILLISECONDS));
     }

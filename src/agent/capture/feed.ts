@@ -85,6 +85,11 @@ export class KernelFeed {
     return undefined;
   }
 
+  /** For when there is no room for more: what is not read now stays readable. */
+  pause(): void {
+    this.tail.holdNewFiles();
+  }
+
   giveUp(uid: number): void {
     for (const sighting of this.assembler.giveUp(uid)) this.listener.onSighting(sighting);
   }

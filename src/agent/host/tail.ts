@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readdirSync, readSync, type Stats, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname } from 'node:path';
+import { codeOf } from '../../model/errors';
 
 const CHUNK_BYTES = 512 * 1024;
 const NEWLINE = 10;
@@ -10,17 +11,42 @@ export interface Place {
   readonly offset: number;
 }
 
+interface Held {
+  readonly file: string;
+  readonly descriptor: number;
+  /** Whether files between it and the one before may have been removed unread. */
+  readonly followsLoss: boolean;
+}
+
 /** File systems give the number of a deleted file to the next new one. */
 function identityOf({ ino, birthtimeMs }: Stats): string {
   return `${ino}/${Math.floor(birthtimeMs)}`;
 }
 
+/** A log and its uncompressed rotations, oldest first. */
+function generationsOf(log: string): { readonly path: string; readonly file: string }[] {
+  const name = basename(log);
+  const suffixes = readdirSync(dirname(log)).flatMap((other) =>
+    other.startsWith(name) ? other.slice(name.length) : [],
+  );
+  // `.1` is newer than `.2`, and `-20310502` is newer than `-20310501`.
+  const age = (suffix: string): number => (suffix === '' ? -Infinity : Number(suffix.replace('.', '')));
+  const ordered = suffixes
+    .filter((suffix) => /^([.-]\d+)?$/.test(suffix))
+    .sort((first, second) => age(second) - age(first));
+  return ordered.flatMap((suffix) => {
+    const stats = statSync(log + suffix, { throwIfNoEntry: false });
+    return stats ? [{ path: log + suffix, file: identityOf(stats) }] : [];
+  });
+}
+
 /** Follows a log through its rotations. Lines come as Latin-1, which keeps every byte. */
 export class Tail {
   private static readonly buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
-  private descriptor?: number;
+  /** Every file that is still to be read is kept open, so that a flood of lines cannot rotate one away. */
+  private readonly held: Held[] = [];
 
-  /** `onLoss` hears of lines that were rotated away before they could be read. */
+  /** `onLoss` hears of lines that were removed before they could be read. */
   constructor(
     private readonly path: string,
     public place: Place,
@@ -34,23 +60,50 @@ export class Tail {
 
   /** Some whole lines, or none if there are no more for now. */
   read(): string[] {
-    for (;;) {
+    this.holdNewFiles();
+    for (let current; (current = this.held[0]); closeSync(current.descriptor), this.held.shift()) {
+      if (current.file !== this.place.file) {
+        this.place = { file: current.file, offset: 0 };
+        if (current.followsLoss) this.onLoss();
+      }
       // Asked first: once a later file has lines, this one gets no more.
-      const live = statSync(this.path, { throwIfNoEntry: false });
-      const isRotated = live !== undefined && live.size > 0 && identityOf(live) !== this.place.file;
-      if (this.descriptor === undefined && !this.open(0)) return [];
-      const lines = this.readLines(isRotated);
-      if (lines.length > 0 || !isRotated || !this.open(1)) return lines;
+      const isFinished = this.held.slice(1).some(({ descriptor }) => fstatSync(descriptor).size > 0);
+      const lines = this.readLines(current.descriptor, isFinished);
+      if (lines.length > 0 || !isFinished) return lines;
+    }
+    return [];
+  }
+
+  /** It gives up while files are being renamed, and is called again anyway. */
+  holdNewFiles(): void {
+    const live = statSync(this.path, { throwIfNoEntry: false });
+    const last = this.held.at(-1)?.file;
+    if (!live || identityOf(live) === last) return;
+    const all = generationsOf(this.path);
+    const known = all.findIndex(({ file }) => file === (last ?? this.place.file));
+    const opened: Held[] = [];
+    try {
+      for (const { path } of all.slice(known < 0 ? 0 : known + (last ? 1 : 0))) {
+        const descriptor = openSync(path, 'r');
+        opened.push({
+          descriptor,
+          file: identityOf(fstatSync(descriptor)),
+          followsLoss: known < 0 && opened.length === 0,
+        });
+      }
+      if (JSON.stringify(all) === JSON.stringify(generationsOf(this.path))) this.held.push(...opened.splice(0));
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') throw error;
+    } finally {
+      for (const { descriptor } of opened) closeSync(descriptor);
     }
   }
 
   close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
+    for (const { descriptor } of this.held.splice(0)) closeSync(descriptor);
   }
 
-  private readLines(isFinished: boolean): string[] {
-    const { descriptor = -1 } = this;
+  private readLines(descriptor: number, isFinished: boolean): string[] {
     if (fstatSync(descriptor).size < this.place.offset) {
       this.place = { ...this.place, offset: 0 };
       this.onLoss();
@@ -59,49 +112,5 @@ export class Tail {
     const length = chunk.lastIndexOf(NEWLINE) + 1 || (isFinished || chunk.length === CHUNK_BYTES ? chunk.length : 0);
     this.place = { ...this.place, offset: this.place.offset + length };
     return length === 0 ? [] : chunk.toString('latin1', 0, length).replace(/\n$/, '').split('\n');
-  }
-
-  /** The log and its uncompressed rotations, oldest first. */
-  private generations(): { readonly path: string; readonly file: string }[] {
-    const name = basename(this.path);
-    const isRotation = (other: string): boolean =>
-      other.startsWith(name) && /^([.-]\d+)?$/.test(other.slice(name.length));
-    // `.1` is newer than `.2`, and `-20310502` is newer than `-20310501`.
-    const age = (other: string): number =>
-      other === name ? -Infinity : Number(other.slice(name.length).replace('.', ''));
-    const names = readdirSync(dirname(this.path))
-      .filter(isRotation)
-      .sort((first, second) => age(second) - age(first));
-    return names.flatMap((each) => {
-      const path = join(dirname(this.path), each);
-      const stats = statSync(path, { throwIfNoEntry: false });
-      return stats ? [{ path, file: identityOf(stats) }] : [];
-    });
-  }
-
-  /** Opens the file of `place`, or the one after it. It fails, to be tried again, while files are being renamed. */
-  private open(step: 0 | 1): boolean {
-    const all = this.generations();
-    const index = all.findIndex(({ file }) => file === this.place.file);
-    const wanted = all[index < 0 ? 0 : index + step];
-    if (!wanted) return false;
-    let descriptor: number;
-    try {
-      descriptor = openSync(wanted.path, 'r');
-    } catch {
-      return false;
-    }
-    if (
-      identityOf(fstatSync(descriptor)) !== wanted.file ||
-      JSON.stringify(all) !== JSON.stringify(this.generations())
-    ) {
-      closeSync(descriptor);
-      return false;
-    }
-    this.close();
-    this.descriptor = descriptor;
-    if (wanted.file !== this.place.file) this.place = { file: wanted.file, offset: 0 };
-    if (index < 0) this.onLoss();
-    return true;
   }
 }

@@ -29,7 +29,8 @@ export class Spool extends EventEmitter {
   /** Why the latest batch cannot be written. It is tried again until it is. */
   problem?: string;
   private readonly sizes: Map<number, number>;
-  private lines: string[] = [];
+  private lines: Buffer[] = [];
+  private queuedBytes = 0;
   private next?: Promise<void>;
   private latest: Promise<void> = Promise.resolve();
   /** The segment of an earlier agent is never written to again, so a cursor in it stays true. */
@@ -47,9 +48,16 @@ export class Spool extends EventEmitter {
     this.end = { segment, bytes };
   }
 
+  /** Whether a segment's worth waits in memory. */
+  get isBusy(): boolean {
+    return this.queuedBytes > SEGMENT_BYTES;
+  }
+
   /** Resolves once it is on disk. */
   append(entry: Entry): Promise<void> {
-    this.lines.push(`${JSON.stringify(entry)}\n`);
+    const line = Buffer.from(`${JSON.stringify(entry)}\n`);
+    this.lines.push(line);
+    this.queuedBytes += line.length;
     return this.commit();
   }
 
@@ -83,8 +91,8 @@ export class Spool extends EventEmitter {
   private async writeBatch(): Promise<void> {
     const { segment, bytes } = this.isSegmentClosed ? { segment: this.end.segment + 1, bytes: 0 } : this.end;
     const commit: Commit<unknown> = { format: SPOOL_FORMAT, checkpoint: this.checkpoint(bytes === 0) };
-    const batch = Buffer.concat([...this.lines, `${JSON.stringify(commit)}\n`].map((line) => Buffer.from(line)));
-    this.lines = [];
+    const batch = Buffer.concat([...this.lines, Buffer.from(`${JSON.stringify(commit)}\n`)]);
+    [this.lines, this.queuedBytes] = [[], 0];
     this.next = undefined;
     while ((this.problem = await this.write(segment, bytes, batch).then(() => undefined, messageOf))) {
       this.emit('change');
