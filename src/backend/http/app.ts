@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { LARGEST_REQUEST_BODY } from '../../model/api';
 import { printable } from '../../model/text';
@@ -6,6 +7,9 @@ import { dispatch } from './dispatch';
 import { ApiError, notAuthorizedOrNotFound } from './errors';
 import type { Route } from './route';
 import type { Services } from './services';
+
+/** How long a caller may leave a streamed answer unread. */
+const STALL_MILLISECONDS = 600_000;
 
 export interface TlsIdentity {
   readonly cert: string;
@@ -61,6 +65,22 @@ export function createApp(routes: readonly Route[], services: Services, tls?: Tl
   app.setErrorHandler(fail);
   app.setNotFoundHandler((request, reply) => fail(notAuthorizedOrNotFound('no such operation.'), request, reply));
 
+  const streaming = new Set<FastifyReply>();
+  // Closing waits for every open answer, and one that is streamed lasts as long as its reader likes.
+  app.addHook('preClose', async () => streaming.forEach(({ raw }) => raw.destroy()));
+
+  function watch(body: Readable, reply: FastifyReply): void {
+    const { id: requestId, method, url } = reply.request;
+    if (reply.raw.destroyed) return void body.destroy();
+    streaming.add(reply);
+    reply.raw.setTimeout(STALL_MILLISECONDS, () => reply.raw.destroy()).on('close', () => streaming.delete(reply));
+    // Once the status has been sent, `fail` is not called, and the caller sees only a broken connection.
+    body.on('error', ({ stack: reason }) => {
+      const time = services.clock().toISOString();
+      if (reply.raw.headersSent) services.log({ time, requestId, method, url, code: 'BrokenOff', reason });
+    });
+  }
+
   for (const route of routes) {
     app.route({
       method: route.method,
@@ -73,6 +93,7 @@ export function createApp(routes: readonly Route[], services: Services, tls?: Tl
           { id, ip, origin: `${protocol}://${host}`, method, target: url, headers, params, query, body: bytes },
           services,
         );
+        if (answer.body instanceof Readable) watch(answer.body, reply);
         return reply
           .code(answer.status)
           .headers({ ...answer.headers, 'opc-request-id': id })
