@@ -20,6 +20,11 @@ export interface RawResponse {
   readonly text: string;
 }
 
+export async function readWhole(response: http.IncomingMessage): Promise<RawResponse> {
+  const text = Buffer.concat(await response.toArray()).toString();
+  return { status: response.statusCode ?? 0, headers: response.headers, text };
+}
+
 /** Signs and sends single requests over kept-alive connections. */
 export class Transport {
   private readonly module: typeof http | typeof https;
@@ -30,7 +35,12 @@ export class Transport {
     this.agent = new this.module.Agent({ keepAlive: true, ca: profile.ca });
   }
 
-  send(request: Outgoing, signal?: AbortSignal): Promise<RawResponse> {
+  async send(request: Outgoing, signal?: AbortSignal): Promise<RawResponse> {
+    return readWhole(await this.open(request, signal));
+  }
+
+  /** Resolves once the headers are there. The caller must read the body to its end, or destroy it. */
+  open(request: Outgoing, signal?: AbortSignal): Promise<http.IncomingMessage> {
     const url = new URL(this.profile.endpoint);
     url.pathname = url.pathname.replace(/\/$/, '') + request.path;
     for (const [name, value] of Object.entries(request.query ?? {})) {
@@ -44,19 +54,10 @@ export class Transport {
       signal,
     };
     return new Promise((resolve, reject) => {
-      const outgoing = this.module.request(url, options, (response) => {
-        const chunks: Buffer[] = [];
-        response.on('data', (chunk: Buffer) => chunks.push(chunk)).on('error', reject);
-        response.on('end', () =>
-          resolve({
-            status: response.statusCode ?? 0,
-            headers: response.headers,
-            text: Buffer.concat(chunks).toString(),
-          }),
-        );
-      });
+      let answer: http.IncomingMessage | undefined;
+      const outgoing = this.module.request(url, options, (response) => resolve((answer = response)));
       outgoing.setTimeout(TIMEOUT_MILLISECONDS, () =>
-        outgoing.destroy(Object.assign(new Error('no answer'), { code: 'ETIMEDOUT' })),
+        (answer ?? outgoing).destroy(Object.assign(new Error('no answer'), { code: 'ETIMEDOUT' })),
       );
       outgoing.on('error', reject).end(body);
     });

@@ -1656,6 +1656,37 @@ export class DataOpctlAccessRequestHistory extends BoundDataSource {
   get items(): IResolvable { return this.interpolationForAttribute('items'); }
 }
 
+export interface DataOpctlAccessRequestAuditLogReportConfig extends TerraformMetaArguments {
+  /** The request. */
+  readonly accessRequestId: string;
+  /** 1 to have `process_tree` too. */
+  readonly enableProcessTree?: number;
+}
+
+/** `opctl_access_request_audit_log_report`: Gives the report of what operators did under an access request. */
+export class DataOpctlAccessRequestAuditLogReport extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlAccessRequestAuditLogReportConfig) {
+    super(scope, id, 'opctl_access_request_audit_log_report', config, {
+      access_request_id: config.accessRequestId,
+      enable_process_tree: config.enableProcessTree,
+    });
+  }
+  /** The request. */
+  get accessRequestId(): string { return this.getStringAttribute('access_request_id'); }
+  /** 1 to have `process_tree` too. */
+  get enableProcessTree(): number { return this.getNumberAttribute('enable_process_tree'); }
+  /** The path of the report. */
+  get id(): string { return this.getStringAttribute('id'); }
+  /** Whether it has records. One of `AVAILABLE`, `NOTAVAILABLE`, `EXPIRED`. */
+  get auditReportStatus(): string { return this.getStringAttribute('audit_report_status'); }
+  /** The HTML page. It is written to the state, keystrokes included. */
+  get report(): string { return this.getStringAttribute('report'); }
+  /** The process tree as text, if it was asked for. */
+  get processTree(): string { return this.getStringAttribute('process_tree'); }
+  /** When it was made. */
+  get timeOfReportGeneration(): string { return this.getStringAttribute('time_of_report_generation'); }
+}
+
 export interface DataOpctlTenancyConfig extends TerraformMetaArguments {
 }
 

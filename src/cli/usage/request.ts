@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type * as Requests from '../commands/request';
+import type { OutFlags } from '../commands/report';
 import { action, type CommonOptions } from '../output';
 
 type Handler = (options: CommonOptions, ...operands: string[]) => Promise<void>;
@@ -53,4 +54,18 @@ export function addRequestCommands(program: Command): void {
     .requiredOption('--ssh-key <file>', 'their public key')
     .option('--reason <text>', 'for the approvers to read');
   command('comment <id> [text]', 'ask a question, or answer one').option('--message <text>', 'the same as text');
+
+  const download = (name: 'report' | 'recordings' | 'recording', operands: string, description: string): Command =>
+    parent
+      .command(`${name} ${operands}`)
+      .description(description)
+      .action(
+        action<OutFlags>(async (options, id, recording = '') =>
+          (await import('../commands/report'))[name](options, id, recording),
+        ),
+      );
+  const OUT = ['--out <file>', 'where to write it (default: standard output)'] as const;
+  download('report', '<id>', 'write what the operators did, as one HTML page').option(...OUT);
+  download('recordings', '<id>', 'list the sessions whose output was recorded');
+  download('recording', '<id> <recording>', 'write one of them as asciicast v2').option(...OUT);
 }

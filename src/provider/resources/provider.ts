@@ -27,6 +27,7 @@ import { ListSource } from './list-source';
 import { MachineResource } from './machine-resource';
 import { ManagedResource } from './managed-resource';
 import { ObjectSource } from './object-source';
+import { reportSource } from './report-source';
 import { blockOf } from './schema';
 import { PROVIDER_FIELDS, Session } from './session';
 
@@ -92,6 +93,7 @@ export function createProvider(): Provider {
       ),
       ...byTypeName(READABLE, 'plural', (kind) => new ListSource(kind, session)),
       [`${PROVIDER_NAME}_access_request_history`]: historySource(session),
+      [`${PROVIDER_NAME}_access_request_audit_log_report`]: reportSource(session),
       [`${PROVIDER_NAME}_tenancy`]: tenancySource(session),
     },
     configure(config): void {
