@@ -3,6 +3,7 @@ import { customActionRoutes } from './actions/custom-actions';
 import { assignmentRoutes } from './assignments/assignments';
 import { controlRoutes } from './controls/controls';
 import { eventRoutes } from './events/routes';
+import { evidenceRoutes } from './evidence/routes';
 import type { Route } from './http/route';
 import { apiKeyRoutes } from './identity/api-keys';
 import { compartmentRoutes } from './identity/compartments';
@@ -16,6 +17,7 @@ import { linkRoutes } from './nodes/link-routes';
 import { nodeRoutes } from './nodes/nodes';
 import { notificationRoutes } from './notifications/routes';
 import { operatorRoutes } from './operators/operators';
+import { reportRoutes } from './report/routes';
 import { requestRoutes } from './requests/routes';
 import { resourceRoutes } from './resources/resources';
 import { workRequestRoutes } from './work-requests/work-requests';
@@ -36,6 +38,8 @@ export const ROUTES: readonly Route[] = [
   ...logRoutes,
   ...workRequestRoutes,
   ...requestRoutes,
+  ...reportRoutes,
+  ...evidenceRoutes,
   ...operatorRoutes,
   ...nodeRoutes,
   ...linkRoutes,

@@ -3,6 +3,7 @@ import { VERSION } from '../model/release';
 import { ACCESS_STACK } from '../model/settings';
 import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
+import { addEvidenceCommands } from './usage/evidence';
 import { addHostCommands } from './usage/host';
 import { addNodeCommands } from './usage/node';
 import { addNotificationCommands } from './usage/notification';
@@ -75,6 +76,7 @@ program
   .action(action(async (options, name) => (await import('./commands/user')).key(options, name)));
 
 addRequestCommands(program);
+addEvidenceCommands(program);
 addOperatorCommands(program);
 addNodeCommands(program);
 addAgentCommands(program);

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { ManifestError } from '../manifest/problems';
 import { codeOf, messageOf, UserError } from '../model/errors';
+import { terminalSafeJson } from '../model/json';
 import { printable } from '../model/text';
 
 export interface CommonOptions {
@@ -29,19 +30,12 @@ export function action<Options>(
   };
 }
 
-/** JSON escapes only the first 32 control characters, and terminals act on more. */
-function toJson(value: unknown): string {
-  return JSON.stringify(value, null, 2).replace(/(?!\n)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
-    character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
-  );
-}
-
 export function print(
   { format }: Pick<CommonOptions, 'format'>,
   value: unknown,
   ...lines: (string | string[])[]
 ): void {
-  console.log(format === 'json' ? toJson(value) : lines.flat().map(printable).join('\n'));
+  console.log(format === 'json' ? terminalSafeJson(value, 2) : lines.flat().map(printable).join('\n'));
 }
 
 /** Lines of aligned columns. */

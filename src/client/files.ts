@@ -16,7 +16,7 @@ export function readTextFile(file: string, what: string): string {
   return decodeText(bytes, file);
 }
 
-function flush(path: string): void {
+export function flush(path: string): void {
   const descriptor = openSync(path, 'r');
   try {
     fsyncSync(descriptor);

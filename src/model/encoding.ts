@@ -3,7 +3,7 @@ import { UserError } from './errors';
 type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32';
 
 /** Our files start with ASCII, so without a byte-order mark the position of zero bytes gives the encoding away. */
-function detectEncoding([first, second, third, fourth]: Uint8Array): Encoding {
+export function detectEncoding([first, second, third, fourth]: Uint8Array): Encoding {
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) return 'utf-32';
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';

@@ -20,3 +20,10 @@ export function normalJson(text: string): string {
       : value,
   );
 }
+
+/** JSON escapes only the first 32 control characters, and terminals act on more. */
+export function terminalSafeJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(/(?!\n)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
+    character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
+  );
+}

@@ -1,6 +1,8 @@
 import { ROUTES } from '../../src/backend/routes';
+import { Transport } from '../../src/client/transport';
 import { generateApiKey } from '../../src/model/keys';
 import { testBackend } from '../support/backend';
+import { recordedRequest } from '../support/evidence';
 import { notifier, toTopics } from '../support/notifications';
 import { enrolled, nodeBody, reportBody, tokenFor } from '../support/nodes';
 import { application, raise, sshKey } from '../support/requests';
@@ -83,9 +85,11 @@ const COLLECTIONS = {
   },
   accessRequests: {
     existing: async ({ path }) =>
-      raise(operator, await admin.resource(), {
-        actions: [/revoke|extend|share/.test(path) ? 'INFRA_DIAG' : 'INFRA_FULL'],
-      }),
+      path.endsWith(':recording')
+        ? recordedRequest(admin, operator)
+        : raise(operator, await admin.resource(), {
+            actions: [/revoke|extend|share/.test(path) ? 'INFRA_DIAG' : 'INFRA_FULL'],
+          }),
     body: async () => application(await admin.resource()),
   },
   operators: { existing: async () => (await operator.newOperator()).made, body: () => ({ name: unique('new') }) },
@@ -93,6 +97,7 @@ const COLLECTIONS = {
   nodes: { existing: newNode, body: async () => nodeBody(await admin.resource()) },
   node: { existing: () => ({}) },
   resourceLookup: { existing: () => admin.resource({ name: 'wanted' }), query: { resource: 'wanted' } },
+  evidenceKeys: { existing: () => ({}) },
   caller: { existing: () => ({}) },
   auditEvents: { existing: () => ({}), query: { startTime: '2031-05-01T00:00:00Z', endTime: '2031-05-02T00:00:00Z' } },
   topics: { existing: async () => ({ id: (await newTopic()).topicId }), body: named },
@@ -168,7 +173,7 @@ test.each(ROUTES.filter(({ identify }) => !identify).map((route) => [route.metho
     expect((await fetch(backend.url + request.path, { method: request.method })).status).toBe(401);
     for (const other of others)
       await refused(other.client.request(request), other === nobody && /Lookup/.test(route.path) ? INVALID : HIDDEN);
-    await rightful.client.request(request);
+    expect((await new Transport(rightful.client.profile).send(request)).status).toBeLessThan(300);
   },
 );
 

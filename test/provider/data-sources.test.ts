@@ -31,6 +31,10 @@ test('every data source finds its object', async () => {
   const node = await admin.own('POST', '/nodes', { name: 'cell1', resourceId: resource.id, layer: 'cell' });
   const one = ({ id }) => ({ id });
   const cases = {
+    opctl_access_request_audit_log_report: [
+      { access_request_id: request.id, enable_process_tree: 1 },
+      { audit_report_status: 'NOTAVAILABLE', report: expect.stringContaining(request.requestId), process_tree: '' },
+    ],
     opctl_tenancy: [{}, { id: backend.tenancy }],
     opctl_compartment: [{ id: compartmentId }, { name: compartment.name }],
     opctl_compartments: [

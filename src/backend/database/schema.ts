@@ -80,6 +80,7 @@ export interface RecordRow {
 export interface Schema extends Record<ObjectTableName, ObjectRow> {
   audit_records: RecordRow;
   events: EventRow;
+  evidence_key: { private_key: string };
   /** PostgreSQL's driver gives a bigint as text. */
   resource_signals: { resource_id: string; revision: number | string };
   deliveries: DeliveryRow;

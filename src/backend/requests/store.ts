@@ -18,6 +18,10 @@ export function threadKey(accessRequestId: string, thread: Thread): string {
   return `${accessRequestId}/${thread}`;
 }
 
+export function entryId(key: string, position: number): string {
+  return `${key}/${String(position).padStart(9, '0')}`;
+}
+
 /** Adds to a thread, and returns the request with the thread's new length. */
 export async function append(
   { database, now }: Moment,
@@ -27,8 +31,7 @@ export async function append(
 ): Promise<StoredRequest> {
   const position = request.lengths[thread] + 1;
   const key = threadKey(request.id, thread);
-  const id = `${key}/${String(position).padStart(9, '0')}`;
-  await entries.save(database, { id, thread: key, shown, ...newRecord(now) });
+  await entries.save(database, { id: entryId(key, position), thread: key, shown, ...newRecord(now) });
   return { ...request, lengths: { ...request.lengths, [thread]: position } };
 }
 
