@@ -42,6 +42,7 @@ export const LOGGING_SERVICE: Service = {
   sortKeys: SORT_KEYS,
   usesWorkRequests: true,
 };
+export const LOG_SEARCH_SERVICE: Pick<Service, 'basePath'> = { basePath: '/20190909' };
 export const AUDIT_SERVICE: Service = { basePath: '/20190901', wrapsLists: false, sortKeys: SORT_KEYS };
 export const NOTIFICATION_SERVICE: Service = {
   basePath: '/20181201',
