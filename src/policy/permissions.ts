@@ -79,6 +79,7 @@ export const IAM_TYPES = {
     use: ['LOG_GROUP_UPDATE'],
     manage: ['LOG_GROUP_CREATE', 'LOG_GROUP_DELETE'],
   },
+  'log-content': { read: ['LOG_CONTENT_READ'] },
   'audit-events': { read: ['AUDIT_EVENT_READ'] },
   'ons-topics': {
     inspect: ['ONS_TOPIC_INSPECT'],
@@ -103,7 +104,7 @@ export const IAM_FAMILIES: Readonly<Record<string, readonly IamType[]>> = {
   'operator-control-family': ['operator-control', 'operator-control-assignment', 'operator-control-accessrequest'],
   'operator-control-access-request': ['operator-control-accessrequest'],
   'database-family': ['exadata-infrastructures', 'cloud-exadata-infrastructures'],
-  'logging-family': ['log-groups'],
+  'logging-family': ['log-groups', 'log-content'],
   'ons-family': ['ons-topics', 'ons-subscriptions'],
   'all-resources': Object.keys(IAM_TYPES) as IamType[],
 };

@@ -3,16 +3,20 @@ import { emptyHead, hashOf, type Head, headAfter, isSignedBy, sequenceProblem } 
 import { type AuditRecord, MOST_RECORDS_IN_UPLOAD, type Receipt, type Run } from '../../model/audit/records';
 import { shapeProblem } from '../../model/audit/shape';
 import { isValues } from '../../model/fields';
+import { insertRows } from '../database/bulk';
 import type { Database, RecordRow } from '../database/schema';
 import { DELETED, newRecord } from '../database/table';
 import { invalid } from '../http/errors';
 import type { Call } from '../http/route';
 import { apiKeys } from '../identity/tables';
+import { publish } from '../logging/entries';
 import { holdings, type Node } from '../nodes/tables';
 import { accessRequests } from '../requests/tables';
 import { remarkOn, remarkOnRefusal } from './remarks';
 import { keepingEnds } from './retention';
 import { type Chain, chains } from './tables';
+
+export const RECORD_COLUMNS = ['chain_id', 'position', 'kind', 'record', 'signature', 'key_id'] as const;
 
 class Refused extends Error {}
 
@@ -93,9 +97,10 @@ async function storeRun(
   if (!isSignedBy(head, signature, key)) throw new Refused(`record ${head.position}: the signature is not this node's`);
 
   Object.assign(rows.at(-1) ?? {}, { signature, key_id: keyId });
-  await database.insertInto('audit_records').values(rows).execute();
+  await insertRows(database, 'audit_records', RECORD_COLUMNS, rows);
   const gaps = before.gaps + fresh.filter(({ kind }) => kind === 'gap').length;
   const chain = await chains.save(database, { ...before, head, gaps });
+  await publish(call, chain, fresh);
   await remarkOn(call, chain, fresh);
 }
 

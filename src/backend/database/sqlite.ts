@@ -12,6 +12,10 @@ import {
   type SqliteStatement,
 } from 'kysely';
 import Libsql from 'libsql';
+import type { Database } from './schema';
+import { SqliteReaders } from './sqlite-readers';
+
+const MOST_CACHED_STATEMENTS = 500;
 
 /** Takes the write lock up front, so a second process waits its turn instead of failing halfway. */
 class ImmediateDriver extends SqliteDriver {
@@ -29,12 +33,16 @@ class ImmediateDriver extends SqliteDriver {
 
 /** SQLite can roll back schema changes, so an interrupted migration leaves nothing behind. */
 class TransactionalAdapter extends SqliteAdapter {
+  constructor(readonly readers: SqliteReaders) {
+    super();
+  }
+
   override get supportsTransactionalDdl(): boolean {
     return true;
   }
 }
 
-function open(file: string): SqliteDatabase {
+function open(file: string, readers: SqliteReaders): SqliteDatabase {
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
   closeSync(openSync(file, 'a', 0o600));
   const database = new Libsql(file);
@@ -42,20 +50,37 @@ function open(file: string): SqliteDatabase {
   database.exec('pragma busy_timeout = 10000; pragma journal_mode = wal; pragma synchronous = full');
   const statements = new Map<string, SqliteStatement>();
   return {
-    close: (): void => void database.close(),
+    close(): void {
+      readers.close();
+      database.close();
+    },
     prepare(sql): SqliteStatement {
       const statement = statements.get(sql) ?? (database.prepare(sql) as SqliteStatement);
+      // A map keeps the order of insertion, so its first key is the one that has been unused the longest.
+      statements.delete(sql);
       statements.set(sql, statement);
+      if (statements.size > MOST_CACHED_STATEMENTS) statements.delete(statements.keys().next().value ?? '');
       return statement;
     },
   };
 }
 
 export function sqliteDialect(file: string): Dialect {
+  const readers = new SqliteReaders(file);
   return {
-    createDriver: () => new ImmediateDriver({ database: async () => open(file) }),
-    createAdapter: () => new TransactionalAdapter(),
+    createDriver: () => new ImmediateDriver({ database: async () => open(file, readers) }),
+    createAdapter: () => new TransactionalAdapter(readers),
     createQueryCompiler: () => new SqliteQueryCompiler(),
     createIntrospector: (database) => new SqliteIntrospector(database),
   };
+}
+
+/** Nothing for PostgreSQL. */
+export function sqliteReadersOf(database: Database): SqliteReaders | undefined {
+  const { adapter } = database.getExecutor();
+  return adapter instanceof TransactionalAdapter ? adapter.readers : undefined;
+}
+
+export function isSqlite(database: Pick<Database, 'getExecutor'>): boolean {
+  return database.getExecutor().adapter instanceof SqliteAdapter;
 }

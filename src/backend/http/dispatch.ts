@@ -49,7 +49,7 @@ async function callOf(route: Route, incoming: Incoming, keyId: string, moment: M
 
 async function run(route: Route, incoming: Incoming, keyId: string, moment: Moment): Promise<Reply> {
   const call = await callOf(route, incoming, keyId, moment);
-  const token = route.method === 'POST' && incoming.headers['opc-retry-token']?.toString();
+  const token = route.method === 'POST' && !route.onlyReads && incoming.headers['opc-retry-token']?.toString();
   if (!token) return runAuthorized(route, call);
   return oncePerToken(call, token, `${incoming.target} ${bodyDigest(incoming.body)}`, () => runAuthorized(route, call));
 }
@@ -60,7 +60,7 @@ export async function dispatch(route: Route, incoming: Incoming, services: Servi
   // A stranger is turned away before the write lock is taken.
   await route.identify?.(incoming, await momentOf(services));
   await route.hold?.(await callOf(route, incoming, keyId, await momentOf(services)), services);
-  if (route.method === 'GET') return run(route, incoming, keyId, await momentOf(services));
+  if (route.method === 'GET' || route.onlyReads) return run(route, incoming, keyId, await momentOf(services));
   const reply = await write(services, async (moment) => {
     if (!route.keepsTerms) await markTermsChanged(moment.database);
     return run(route, incoming, keyId, moment);

@@ -17,7 +17,7 @@ export interface Incoming extends Signable {
   readonly body: Buffer;
 }
 
-/** An authenticated request. Anything but a GET runs as a write. */
+/** An authenticated request. Anything but a GET runs as a write, unless its route `onlyReads`. */
 export interface Call extends Moment {
   readonly caller: Caller;
   /** The API key that signed it. */
@@ -53,6 +53,8 @@ export interface Route {
   readonly audience?: Caller['type'] | 'anyone';
   /** Set on a write that cannot bear on other open requests, so that they need not be checked again. */
   readonly keepsTerms?: true;
+  /** Set on a POST that changes nothing. It runs as a GET does: without the write lock, and anew at each retry. */
+  readonly onlyReads?: true;
   /** In bytes. Default: `LARGEST_REQUEST_BODY`. */
   readonly largestBody?: number;
   /** For a caller who has no key yet: stands in for the signature, and throws unless the request proves who it is. */
