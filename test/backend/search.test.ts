@@ -75,6 +75,7 @@ ${log.id}"
 
 test.each([
   ['count', [{ count: 5 }]],
+  ['limit 1 | select rounddown(datetime * 1e15, 5)', [{}]],
   ['count by data.kind | count > 1', [{ 'data.kind': 'command', count: 3 }]],
   ['top 1 by data.position | select data.kind as k, data.command', [{ k: 'logout' }]],
   [`data.kind not in ["command", 'login'] | select time`, [{ time: at(4).time }]],

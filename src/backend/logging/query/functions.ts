@@ -71,7 +71,9 @@ function rounddown(compiler: Compiler, [subject, interval]: Operands, { at }: Ca
   // SQLite has no floor().
   const steps = whole(sql`${value.sql} / ${step}`);
   const code = sql`((${steps} - cast(${steps} * ${step} > ${value.sql} as integer)) * ${step})`;
-  return derive(at, value.type, code, [value, value, value], 3);
+  // Beyond its integers one database fails and the other clamps.
+  const bounded = sql`(case when abs(${value.sql}) < 9e15 then ${code} end)`;
+  return derive(at, value.type, bounded, [value, value, value, value], 4);
 }
 
 function timeFormat(compiler: Compiler, [subject, given]: Operands, { at }: Call): Value {
