@@ -13,6 +13,7 @@ import { policyRoutes } from './identity/policies';
 import { userRoutes } from './identity/users';
 import { logGroupRoutes } from './logging/log-groups';
 import { logRoutes } from './logging/logs';
+import { searchRoutes } from './logging/search-routes';
 import { linkRoutes } from './nodes/link-routes';
 import { nodeRoutes } from './nodes/nodes';
 import { notificationRoutes } from './notifications/routes';
@@ -36,6 +37,7 @@ export const ROUTES: readonly Route[] = [
   ...policyRoutes,
   ...logGroupRoutes,
   ...logRoutes,
+  ...searchRoutes,
   ...workRequestRoutes,
   ...requestRoutes,
   ...reportRoutes,

@@ -9,6 +9,7 @@ import { requestWorker } from './requests/timers';
 import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
 import type { Log, Services } from './http/services';
+import { logRetentionWorker } from './logging/retention';
 import { Signals } from './nodes/signals';
 import { silenceWorker } from './nodes/silence';
 import { Courier } from './notifications/courier';
@@ -61,6 +62,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     });
     const courier = new Courier(services, options.delivery ?? {});
     workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
+    workers.push(logRetentionWorker(services));
     announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {

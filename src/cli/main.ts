@@ -5,6 +5,7 @@ import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
 import { addEvidenceCommands } from './usage/evidence';
 import { addHostCommands } from './usage/host';
+import { addLogCommands } from './usage/logs';
 import { addNodeCommands } from './usage/node';
 import { addNotificationCommands } from './usage/notification';
 import { addOperatorCommands } from './usage/operator';
@@ -77,6 +78,7 @@ program
 
 addRequestCommands(program);
 addEvidenceCommands(program);
+addLogCommands(program);
 addOperatorCommands(program);
 addNodeCommands(program);
 addAgentCommands(program);

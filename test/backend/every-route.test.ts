@@ -83,6 +83,8 @@ const COLLECTIONS = {
     existing: async () => admin.log(await admin.logGroup(), await admin.control()),
     body: () => ({ displayName: 'new', logType: 'CUSTOM' }),
   },
+  search: { existing: () => ({}), body: () => ({ timeStart: new Date(0), timeEnd: new Date() }) },
+  logTail: { existing: () => ({}) },
   accessRequests: {
     existing: async ({ path }) =>
       path.endsWith(':recording')

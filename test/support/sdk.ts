@@ -2,6 +2,7 @@ import { createPrivateKey } from 'node:crypto';
 import * as common from 'oci-common';
 import { IdentityClient } from 'oci-identity';
 import { LoggingManagementClient } from 'oci-logging';
+import { LogSearchClient } from 'oci-loggingsearch';
 import * as access from 'oci-operatoraccesscontrol';
 import { Client } from '../../src/client/client';
 import { generateApiKey } from '../../src/model/keys';
@@ -10,6 +11,7 @@ const REGION = common.Region.register('local', common.Realm.OC1);
 const CLIENTS = {
   identity: IdentityClient,
   logging: LoggingManagementClient,
+  search: LogSearchClient,
   controls: access.OperatorControlClient,
   assignments: access.OperatorControlAssignmentClient,
   actions: access.OperatorActionsClient,

@@ -79,6 +79,8 @@ export interface RecordRow {
 
 export interface Schema extends Record<ObjectTableName, ObjectRow> {
   audit_records: RecordRow;
+  /** The columns that are named outside compiled searches. PostgreSQL's driver gives a bigint as text. */
+  log_entries: { id: number | string; log_id: string; ingested: number };
   events: EventRow;
   evidence_key: { private_key: string };
   /** PostgreSQL's driver gives a bigint as text. */

@@ -7,13 +7,14 @@ import { RequestClient } from '../../client/requests';
 import { LARGEST_PAGE } from '../../model/api';
 import { parseDuration } from '../../model/duration';
 import { codeOf, UserError } from '../../model/errors';
+import { terminalSafeJson } from '../../model/json';
 import { isOcid } from '../../model/ocid';
 import { ENTRY_KINDS } from '../../model/search/results';
 import { literal } from '../../model/search/syntax';
 import { notOneOf, printable, quote } from '../../model/text';
 import { namesOf, timeOf } from '../arguments';
 import { describeResults } from '../log-text';
-import { type CommonOptions, toJson } from '../output';
+import { type CommonOptions } from '../output';
 
 const [EARLIEST, LATEST] = ['1970-01-01T00:00:00.000Z', '9999-01-01T00:00:00.000Z'];
 
@@ -87,7 +88,7 @@ export async function search(options: SearchOptions & CommonOptions, query?: str
   const write = openOutput();
   let count = 0;
   for await (const { results, hasMore } of searchLogs(client, body, most)) {
-    const items = results.map((result, index) => `${count + index > 0 ? ',' : '['}\n${toJson(result)}`);
+    const items = results.map((result, index) => `${count + index > 0 ? ',' : '['}\n${terminalSafeJson(result)}`);
     await write(format === 'json' ? items.join('') : asLines(describeResults(results, { isRaw })));
     count += results.length;
     if (hasMore && count >= most) console.error(`There are more than these ${count}; --limit all prints them.`);
@@ -104,7 +105,7 @@ export async function tail(options: TailOptions & CommonOptions, query?: string)
   for await (const results of followLogs(client, await queryOf(client, options, query), { last, onOutage })) {
     const lines =
       options.format === 'json'
-        ? results.map((result) => toJson(result, 0))
+        ? results.map((result) => terminalSafeJson(result, 0))
         : describeResults(results, { isRaw: options.raw, isStream: true });
     if (lines.length > 0) await write(asLines(lines));
   }

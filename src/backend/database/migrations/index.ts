@@ -5,6 +5,7 @@ import { notifications } from './003-notifications';
 import { nodes } from './004-nodes';
 import { customActions } from './005-custom-actions';
 import { auditRecords } from './006-audit-records';
+import { logEntries } from './007-log-entries';
 import { evidenceKey } from './008-evidence-key';
 
 /** Applied in order, each once. A released migration never changes: add another. */
@@ -15,5 +16,6 @@ export const MIGRATIONS: Record<string, Migration> = {
   '004-nodes': nodes,
   '005-custom-actions': customActions,
   '006-audit-records': auditRecords,
+  '007-log-entries': logEntries,
   '008-evidence-key': evidenceKey,
 };
