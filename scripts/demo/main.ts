@@ -1,11 +1,15 @@
 // What `npm run demo` runs: one operator's visit to this machine.
-import { rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { packageFile } from '../../constructs/package-files';
 import { UID_LEDGER } from '../../src/agent/host/layout';
 import { lookUpUser } from '../../src/agent/host/users';
 import { UserError } from '../../src/model/errors';
 import type { AccessRequest } from '../../src/model/kinds/access-request';
 import type { NodeAccess } from '../../src/model/nodes/link';
 import { APPROVER, RESOURCE, Rig, until } from './rig';
+import { startRsyslog } from './rsyslog';
 
 const LOG = `/var/log/opctl-demo-${process.pid}.log`;
 const LOG_LINE = 'disk 4: 212 read errors';
@@ -46,8 +50,9 @@ Rig.run(async (rig) => {
     return output;
   };
 
-  step('Start a temporary backend, and deploy examples/fleet.yaml with Terraform');
-  await rig.deploy();
+  step('Start a temporary backend and an rsyslog, and deploy examples/fleet.yaml with Terraform, forwarding to it');
+  const siem = await startRsyslog(rig);
+  await rig.deploy(siem.syslog);
   step(`Enrol this machine as a node of ${RESOURCE}, and start its agent`);
   await rig.enrol();
   await shown('node', 'list');
@@ -100,5 +105,38 @@ Rig.run(async (rig) => {
   insist(!(await lookUpUser(node.account ?? '')), 'the account to be gone');
   console.log(`   ${id} is REVOKED, and the account ${node.account} is gone.`);
 
-  step(`Clean up. Only a note of the uid stays, in ${UID_LEDGER}, so that it is never used again`);
+  step("An auditor searches the logs for the operator's commands");
+  const found = await shown('logs', 'search', '--request', id, '--kind', 'privileged');
+  insist(found.includes(`sudocat ${LOG}`) && found.includes('sudo bash'), 'the search to find the commands');
+  const touched = await shown('logs', 'search', "text_contains(data.message, 'proctitle=touch', true)");
+  insist(touched.includes('touch /var/log/x'), "Oracle's query to find touch");
+
+  step('The same records have reached rsyslog, over TLS');
+  await until('rsyslog', () => siem.received().some((line) => line.includes('type=OPCTL_SEAL')));
+  const samples = ['type=USER_LOGIN', 'cmd=sudo bash', 'proctitle=touch'].map((text) =>
+    siem.received().find((line) => line.includes(text)),
+  );
+  insist(samples.every(Boolean), 'rsyslog to have the login and the commands');
+  show(`(3 of its ${siem.received().length} messages)`, samples.map((line) => `${line?.slice(0, 230)}…`).join('\n'));
+
+  step('Write the report and the evidence, and verify the evidence');
+  const kept = mkdtempSync(join(tmpdir(), 'opctl-visit-'));
+  const [report, evidence] = [join(kept, 'report.html'), join(kept, 'evidence.jsonl')];
+  await shown('request', 'report', id, '--out', report);
+  insist(readFileSync(report, 'utf8').includes(LOG), 'the report to show the commands');
+  const [wrote = ''] = (await rig.opctl('evidence', 'export', id, '--out', evidence)).split('\n');
+  show(`opctl evidence export ${id} --out ${evidence}`, wrote);
+  await shown('evidence', 'verify', evidence);
+
+  step('One edited command makes the evidence fail');
+  const forged = join(rig.folder, 'forged.jsonl');
+  writeFileSync(
+    forged,
+    readFileSync(evidence, 'utf8').replace('"arguments":["sudo","bash"]', '"arguments":["sudo","date"]'),
+  );
+  const verdict = rig.start(process.execPath, [packageFile('dist', 'cli.js'), 'evidence', 'verify', forged]);
+  insist((await verdict.status) === 1, 'the edited file to fail');
+  show('opctl evidence verify forged.jsonl', verdict.output);
+
+  step(`Clean up. The report and the evidence stay in ${kept}, and a note of the used uid in ${UID_LEDGER}`);
 });

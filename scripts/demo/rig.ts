@@ -1,10 +1,12 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseDocument } from 'yaml';
 import { packageFile } from '../../constructs/package-files';
+import { readAuditStatus } from '../../src/agent/host/auditd';
 import { reportFailure } from '../../src/cli/output';
 import { findTerraform } from '../../src/cli/terraform-binary';
 import { UserError } from '../../src/model/errors';
@@ -33,6 +35,11 @@ export async function until<T>(
     if (found) return found;
   }
   throw new UserError(`gave up waiting for ${what}`);
+}
+
+async function stopAuditd(): Promise<void> {
+  const { pid } = await readAuditStatus();
+  if (pid !== 0) process.kill(pid);
 }
 
 /** A backend with the example fleet in a temporary folder, and this machine as one of its nodes. */
@@ -91,9 +98,14 @@ export class Rig {
     return this.succeed(process.execPath, [packageFile('dist', 'cli.js'), ...words]);
   }
 
-  async deploy(): Promise<void> {
+  /** Deploys the example fleet, with `syslog` added to the assignment of `RESOURCE`. */
+  async deploy(syslog?: object): Promise<void> {
+    const fleet = parseDocument(readFileSync(packageFile('examples', 'fleet.yaml'), 'utf8'));
+    if (syslog) fleet.setIn(['assignments', 'devops', 'syslog'], syslog);
+    const manifest = join(this.folder, 'fleet.yaml');
+    writeFileSync(manifest, String(fleet));
     await this.serve('cli.js', 'serve');
-    await this.opctl('deploy', packageFile('examples', 'fleet.yaml'), '--auto-approve');
+    await this.opctl('deploy', manifest, '--auto-approve');
     await this.opctl('user', 'key', APPROVER);
     await this.succeed('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', this.sshKey]);
   }
@@ -101,6 +113,8 @@ export class Rig {
   async enrol(): Promise<void> {
     const data = ['--data', join(this.folder, 'node')];
     await this.opctl('node', 'enroll', 'this-machine', '--resource', RESOURCE, '--layer', 'host', ...data);
+    // The agent starts an auditd if there is none, and leaves it running.
+    if ((await readAuditStatus()).pid === 0 && !existsSync('/run/systemd/system')) this.onClose(stopAuditd);
     this.agent = await this.serve('agent.js', 'agent', ...data);
   }
 

@@ -14,8 +14,12 @@ describeAsRoot('in a checkout', () => {
 
   test('npm run demo walks through a visit', async () => {
     const story =
-      /sudocat \S+\n +disk 4.*Permission denied.*Your access has ended. Revoked: That will do.* is REVOKED/s;
-    expect(await leavingNoTrace('demo')).toMatchObject({ status: 0, stderr: '', stdout: expect.stringMatching(story) });
+      /sudocat \S+\n +disk 4.*Permission denied.*Your access has ended. Revoked: That will do.* is REVOKED.*privileged +sudocat.*opctl: type=USER_LOGIN.*Wrote \S+report.html.*Verified and complete.*INVALID: .* record \d+/s;
+    expect(await leavingNoTrace('demo', { TMPDIR: '/var/tmp' })).toMatchObject({
+      status: 0,
+      stderr: '',
+      stdout: expect.stringMatching(story),
+    });
   });
 
   test('npm run bench measures each figure', async () => {

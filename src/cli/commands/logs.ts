@@ -88,7 +88,7 @@ export async function search(options: SearchOptions & CommonOptions, query?: str
   const write = openOutput();
   let count = 0;
   for await (const { results, hasMore } of searchLogs(client, body, most)) {
-    const items = results.map((result, index) => `${count + index > 0 ? ',' : '['}\n${terminalSafeJson(result)}`);
+    const items = results.map((result, index) => `${count + index > 0 ? ',' : '['}\n${terminalSafeJson(result, 2)}`);
     await write(format === 'json' ? items.join('') : asLines(describeResults(results, { isRaw })));
     count += results.length;
     if (hasMore && count >= most) console.error(`There are more than these ${count}; --limit all prints them.`);
