@@ -14,6 +14,8 @@ import { Signals } from './nodes/signals';
 import { silenceWorker } from './nodes/silence';
 import { Courier } from './notifications/courier';
 import type { DeliverySettings } from './notifications/settings';
+import { Health } from './operations/health';
+import { Throttle } from './operations/throttle';
 import { ROUTES } from './routes';
 import { bootstrap } from './tenancy/bootstrap';
 import type { Tenancies } from './tenancy/tenancy';
@@ -27,6 +29,9 @@ export interface BackendOptions {
   readonly log: Log;
   /** Default: mail waits, and webhooks reach public addresses only. */
   readonly delivery?: DeliverySettings;
+  /** Requests a second for each key. Default: no limit. */
+  readonly rateLimit?: number;
+  readonly metricsListen?: ListenAddress;
   readonly clock?: () => Date;
   /** Called for a new database only. It must store the keys durably before it returns. */
   keepCredentials(credentials: FirstCredentials): void;
@@ -34,26 +39,36 @@ export interface BackendOptions {
 
 export interface RunningBackend {
   readonly url: string;
+  readonly metricsUrl?: string;
   readonly tenancies: Tenancies;
+  /** Tells load balancers to send no more, and serves what still comes. */
+  drain(): void;
   /** Resolves once the background work that is due by the clock has been done. */
   catchUp(): Promise<void>;
   close(): Promise<void>;
 }
 
 export async function startBackend(options: BackendOptions): Promise<RunningBackend> {
-  const { listen, tls, log, clock = (): Date => new Date() } = options;
+  const { listen, tls, metricsListen, clock = (): Date => new Date() } = options;
   if (!tls && !isLoopback(listen.host)) {
     throw new UserError(
       `${listen.host} is not a loopback address, so the backend needs TLS: give --tls-cert and --tls-key`,
     );
   }
+  const metrics = metricsListen && new (await import('./operations/metrics')).Metrics();
+  const log: Log = (entry) => (metrics?.countLogged(entry), options.log(entry));
   const database = await openDatabase(options.database);
   try {
     const workers: Pick<Worker, 'wake' | 'stop'>[] = [];
     const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
     const signals = new Signals({ database, clock, log });
-    const services: Services = { database, directory: new Directory(), clock, log, signals, announceWrite };
+    const throttle = new Throttle(options.rateLimit ?? 0);
+    const services: Services = { database, directory: new Directory(), clock, log, signals, throttle, announceWrite };
     const app = createApp(ROUTES, services, tls);
+    const health = new Health(database);
+    health.addTo(app);
+    metrics?.observe(app, ROUTES, services);
+    const metricsUrl = metricsListen && (await metrics?.listen(metricsListen));
     const tenancies = await bootstrap(database, clock(), options.keepCredentials);
     await app.listen({ ...listen }).catch((error: unknown) => {
       const cause =
@@ -67,17 +82,24 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const { port } = app.server.address() as AddressInfo;
     return {
       url: `${tls ? 'https' : 'http'}://${formatAddress({ ...listen, port })}`,
+      metricsUrl,
       tenancies,
+      drain: () => void (health.isStopping = true),
       async catchUp(): Promise<void> {
         for (const worker of workers) await worker.wake();
         await courier.catchUp();
       },
       async close(): Promise<void> {
+        // A connection that was busy would otherwise be kept alive after its answer.
+        const hangingUp = setInterval(() => app.server.closeIdleConnections(), 20);
         await Promise.allSettled([app.close(), ...workers.map((worker) => worker.stop())]);
+        clearInterval(hangingUp);
+        metrics?.close();
         await database.destroy();
       },
     };
   } catch (error) {
+    metrics?.close();
     await database.destroy();
     throw error;
   }

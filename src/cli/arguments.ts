@@ -1,6 +1,7 @@
 import { readTextFile } from '../client/files';
 import { durationProblem, parseDuration } from '../model/duration';
 import { UserError } from '../model/errors';
+import { quote } from '../model/text';
 import { toUtc, typedTimeProblem } from '../model/time';
 
 export function secondsOf(flag: string, text: string): number {
@@ -26,4 +27,9 @@ export function readSshPublicKey(file: string): string {
   if (/PRIVATE KEY|PuTTY-User-Key-File/.test(text))
     throw new UserError(`${file} is a private key, and has not been sent; give the public one, usually ${file}.pub`);
   return text;
+}
+
+export function wholeNumberOf(flag: string, given: string, least: number): number {
+  if (/^\d{1,7}$/.test(given) && Number(given) >= least) return Number(given);
+  throw new UserError(`${flag}: ${quote(given)} is not a whole number of ${least} or more`);
 }

@@ -3,8 +3,10 @@ import { VERSION } from '../model/release';
 import { ACCESS_STACK } from '../model/settings';
 import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
+import { addBackupCommands } from './usage/backup';
 import { addEvidenceCommands } from './usage/evidence';
 import { addHostCommands } from './usage/host';
+import { addKeyCommands } from './usage/keys';
 import { addLogCommands } from './usage/logs';
 import { addNodeCommands } from './usage/node';
 import { addNotificationCommands } from './usage/notification';
@@ -47,6 +49,7 @@ for (const name of ['plan', 'deploy', 'destroy'] as const) {
 }
 
 addServeCommand(program);
+addBackupCommands(program);
 addNotificationCommands(program);
 
 const BACKEND = {
@@ -69,13 +72,7 @@ program
   .description('write a Terraform filesystem mirror that holds the provider')
   .action(action(async (options, folder) => (await import('./commands/provider')).install(options, folder)));
 
-program
-  .command('user')
-  .description("the customer's users")
-  .command('key <name>')
-  .description('make an API key for a user, and add a profile of that name')
-  .action(action(async (options, name) => (await import('./commands/user')).key(options, name)));
-
+addKeyCommands(program.command('user').description("the customer's users"), 'user');
 addRequestCommands(program);
 addEvidenceCommands(program);
 addLogCommands(program);

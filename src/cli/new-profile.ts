@@ -4,6 +4,7 @@ import { ConfigFile } from '../client/config-file';
 import { objectPath } from '../client/paths';
 import { storeKey } from '../client/profile';
 import { UserError } from '../model/errors';
+import type { Values } from '../model/fields';
 import { fingerprintOf, generateApiKey } from '../model/keys';
 import type { Kind } from '../model/kinds/kind';
 import { configPath, profileName } from '../model/settings';
@@ -15,14 +16,30 @@ export interface Named {
   readonly name: string;
 }
 
-/** Makes an API key for a user or an operator, and a profile of their name. */
-export async function addProfile(
-  options: CommonOptions,
+/** A user or an operator, and where the API has their keys. */
+export interface KeyHolder extends Named {
+  readonly keysPath: string;
+}
+
+export async function uploadNewKey(
+  config: string,
   client: Client,
-  kind: Kind,
-  user: Named,
-  keysPath: string,
-): Promise<void> {
+  { name, keysPath }: KeyHolder,
+): Promise<{ fingerprint: string; keyFile: string; apiKey: Values }> {
+  const { publicKey, privateKey } = generateApiKey();
+  const fingerprint = fingerprintOf(publicKey);
+  // Stored first: a key that the backend knows and nobody holds would use up one of the user's three.
+  const keyFile = storeKey(config, name, fingerprint, privateKey);
+  const upload = { method: 'POST', path: keysPath, body: { key: publicKey } } as const;
+  const { body: apiKey } = await client.request(upload).catch((error: unknown) => {
+    if (error instanceof ServiceError) rmSync(keyFile);
+    throw error;
+  });
+  return { fingerprint, keyFile, apiKey };
+}
+
+/** Makes an API key for a user or an operator, and a profile of their name. */
+export async function addProfile(options: CommonOptions, client: Client, kind: Kind, user: KeyHolder): Promise<void> {
   const path = configPath(options.config);
   const config = ConfigFile.read(path);
   const existing = config.profile(user.name);
@@ -31,20 +48,7 @@ export async function addProfile(
     throw new UserError(`${path} already has a profile ${quote(user.name)}, for someone else`);
   }
 
-  const { publicKey, privateKey } = generateApiKey();
-  const fingerprint = fingerprintOf(publicKey);
-  // Stored first: a key that the backend knows and nobody holds would use up one of the user's three.
-  const keyFile = storeKey(path, user.name, fingerprint, privateKey);
-  const upload = {
-    method: 'POST',
-    path: keysPath,
-    body: { key: publicKey },
-  } as const;
-  const { body: apiKey } = await client.request(upload).catch((error: unknown) => {
-    if (error instanceof ServiceError) rmSync(keyFile);
-    throw error;
-  });
-
+  const { fingerprint, keyFile, apiKey } = await uploadNewKey(path, client, user);
   const { tenancy, region, endpoint, ca_file } = config.profile(profileName(options.profile)) ?? {};
   const settings = Object.entries({
     user: user.id,

@@ -10,6 +10,7 @@ import { type Outgoing, type RawResponse, Transport } from './transport';
 
 const RETRY_DELAYS_MILLISECONDS = [100, 200, 400, 800, 1600, 3200];
 const LONGEST_RETRY_AFTER_SECONDS = 60;
+const LONGEST_THROTTLING_MILLISECONDS = 600_000;
 const PASSING_STATUSES = [429, 500, 502, 503, 504];
 const PASSING_CODES = ['ECONNREFUSED', 'ECONNRESET', 'EPIPE', 'ETIMEDOUT', 'EAI_AGAIN', 'EHOSTUNREACH', 'ENETUNREACH'];
 
@@ -97,10 +98,13 @@ export class Client {
   }
 
   private async sendPatiently(request: Outgoing): Promise<RawResponse> {
+    const throttledUntil = performance.now() + LONGEST_THROTTLING_MILLISECONDS;
     for (let attempt = 0; ; attempt++) {
       let delay = RETRY_DELAYS_MILLISECONDS[attempt];
       try {
         const response = await this.transport.send(request, this.signal);
+        // Being told to wait is no fault, and among parallel calls one can be told so many times.
+        if (response.status === 429 && performance.now() < throttledUntil) delay ??= RETRY_DELAYS_MILLISECONDS.at(-1);
         if (delay === undefined || !PASSING_STATUSES.includes(response.status)) return response;
         delay = Math.max(
           delay,

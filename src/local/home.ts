@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { homeDirectory } from '../model/settings';
 
 /** Makes the home folder. It holds keys, so a new one is private and hidden from git. */
 export function prepareHome(home: string): string {
@@ -14,6 +15,11 @@ export function homeConfig(home: string): string {
 
 export function homeDatabase(home: string): string {
   return join(home, 'backend.db');
+}
+
+/** The variable keeps a password off the command line. */
+export function databaseOf(given?: string): string {
+  return given ?? (process.env.OPCTL_DATABASE || homeDatabase(homeDirectory()));
 }
 
 export function hasDatabase(home: string): boolean {

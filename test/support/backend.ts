@@ -34,6 +34,7 @@ export async function testBackend({ home = scratch(), database = undefined, ...o
   updateEndpoints(config, Object.values(running.tenancies), running.url);
   return Object.assign(backend, {
     url: running.url,
+    metricsUrl: running.metricsUrl,
     tenancy: running.tenancies.customerId,
     admin: connect(config),
     catchUp: running.catchUp,

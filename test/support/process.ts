@@ -37,10 +37,12 @@ export function opctlIn(home, defaults = {}) {
 /** Runs `opctl serve` until the test file ends. */
 export async function serve(home, ...args) {
   const env = { ...process.env, OPCTL_HOME: home, OPCTL_LISTEN: '127.0.0.1:0' };
-  const child = spawn(process.execPath, [CLI, 'serve', ...args], { env, stdio: ['ignore', 'pipe', 'ignore'] });
+  const child = spawn(process.execPath, [CLI, 'serve', ...args], { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const server = { log: '' };
+  child.stderr.on('data', (text) => (server.log += text));
   const closed = once(child, 'close');
   const stop = async (signal = 'SIGKILL') => (child.kill(signal), (await closed)[0]);
   afterFile(stop);
   const [line] = await Promise.race([once(child.stdout, 'data'), closed]);
-  return { line: String(line), url: /listening on (\S+)/.exec(line)?.[1], stop };
+  return Object.assign(server, { line: String(line), url: /listening on (\S+)/.exec(line)?.[1], stop });
 }

@@ -6,19 +6,29 @@ import { sqliteDialect } from './sqlite';
 
 const POSTGRES_URL = /^postgres(ql)?:\/\//;
 
-async function dialectFor(url: string): Promise<Dialect> {
-  if (POSTGRES_URL.test(url)) {
-    const { Pool } = await import('pg');
-    const pool = new Pool({ connectionString: url, options: '-c synchronous_commit=on' });
-    // The pool replaces an idle connection that breaks; without a listener the event would end the process.
-    pool.on('error', () => undefined);
-    return new PostgresDialect({ pool });
-  }
+/** Nothing for PostgreSQL. */
+export function sqliteFileOf(url: string): string | undefined {
+  if (POSTGRES_URL.test(url)) return undefined;
   const file = url.replace(/^(sqlite|file):(\/\/)?/, '');
   if (/^\w+:\/\//.test(file) || file === '' || file === ':memory:') {
     throw new UserError('the database must be a file, sqlite:FILE or a postgres:// URL');
   }
-  return sqliteDialect(file);
+  return file;
+}
+
+/** A URL may hold a password. */
+export function placeOf(url: string): string {
+  return POSTGRES_URL.test(url) ? 'the PostgreSQL database' : url;
+}
+
+async function dialectFor(url: string): Promise<Dialect> {
+  const file = sqliteFileOf(url);
+  if (file) return sqliteDialect(file);
+  const { Pool } = await import('pg');
+  const pool = new Pool({ connectionString: url, options: '-c synchronous_commit=on' });
+  // The pool replaces an idle connection that breaks; without a listener the event would end the process.
+  pool.on('error', () => undefined);
+  return new PostgresDialect({ pool });
 }
 
 async function migrate(database: Database): Promise<void> {
@@ -36,8 +46,18 @@ export async function openDatabase(url: string): Promise<Database> {
     return database;
   } catch (error) {
     await database.destroy().catch(() => undefined);
-    // A URL may hold a password.
-    const place = POSTGRES_URL.test(url) ? 'the PostgreSQL database' : url;
-    throw new UserError(`cannot open ${place}: ${messageOf(error)}`);
+    throw new UserError(`cannot open ${placeOf(url)}: ${messageOf(error)}`);
+  }
+}
+
+/** Uses a database as it is, without migrating it. */
+export async function connectTo<T>(url: string, work: (database: Database) => Promise<T>): Promise<T> {
+  const database = new Kysely<Schema>({ dialect: await dialectFor(url) });
+  try {
+    return await work(database);
+  } catch (error) {
+    throw error instanceof UserError ? error : new UserError(`cannot open ${placeOf(url)}: ${messageOf(error)}`);
+  } finally {
+    await database.destroy().catch(() => undefined);
   }
 }

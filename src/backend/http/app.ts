@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { LARGEST_REQUEST_BODY } from '../../model/api';
 import { printable } from '../../model/text';
+import { Throttle } from '../operations/throttle';
 import { dispatch } from './dispatch';
 import { ApiError, notAuthorizedOrNotFound } from './errors';
 import type { Route } from './route';
@@ -10,6 +11,7 @@ import type { Services } from './services';
 
 /** How long a caller may leave a streamed answer unread. */
 const STALL_MILLISECONDS = 600_000;
+const FAILED_SIGNATURES_PER_SECOND = 50;
 
 export interface TlsIdentity {
   readonly cert: string;
@@ -31,20 +33,25 @@ export function createApp(routes: readonly Route[], services: Services, tls?: Tl
   const operatorPaths = new Set(
     routes.filter(({ audience }) => audience === 'operator' || audience === 'anyone').map(({ path }) => path),
   );
+  const strangers = new Throttle(FAILED_SIGNATURES_PER_SECOND);
 
   function fail(cause: FastifyError | ApiError, request: FastifyRequest, reply: FastifyReply): void {
-    const { status, body, extras } = asApiError(cause, request.routeOptions.bodyLimit ?? LARGEST_REQUEST_BODY);
     const { id: requestId, method, url, ip, routeOptions } = request;
+    const error = asApiError(cause, routeOptions.bodyLimit ?? LARGEST_REQUEST_BODY);
+    // Only failures count against an address, which callers with good keys may share.
+    const { status, body, extras } = (error.status === 401 && strangers.refusalFor(ip)) || error;
+    void reply
+      .code(status)
+      .headers({ ...extras.headers, 'opc-request-id': requestId })
+      .send(body);
+    // A flood must not fill the log. The metrics count these.
+    if (status === 429) return;
     const time = services.clock().toISOString();
     // Customers may run the backend, and an address, a name in a URL or a message could say who an operator is.
     if (extras.isToOperator || operatorPaths.has(routeOptions.url ?? '')) {
       const reason = status >= 500 ? extras.reason : undefined;
       services.log({ time, requestId, method, url: routeOptions.url, status, code: body.code, reason });
     } else services.log({ time, requestId, method, url, ip, status, ...body, reason: extras.reason });
-    void reply
-      .code(status)
-      .headers({ ...extras.headers, 'opc-request-id': requestId })
-      .send(body);
   }
 
   const app = Fastify({

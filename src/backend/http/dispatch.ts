@@ -57,6 +57,7 @@ async function run(route: Route, incoming: Incoming, keyId: string, moment: Mome
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
 export async function dispatch(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
   const keyId = route.identify ? '' : await verifySignature(services.database, incoming, services.clock());
+  if (keyId) services.throttle.admit(keyId);
   // A stranger is turned away before the write lock is taken.
   await route.identify?.(incoming, await momentOf(services));
   await route.hold?.(await callOf(route, incoming, keyId, await momentOf(services)), services);

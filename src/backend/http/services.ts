@@ -2,6 +2,7 @@ import type { Authorizer } from '../../policy/authorizer';
 import type { Directory } from '../auth/directory';
 import type { Database } from '../database/schema';
 import type { Signals } from '../nodes/signals';
+import type { Throttle } from '../operations/throttle';
 import { lockForWriting } from '../tenancy/tenancy';
 
 export type Log = (entry: Readonly<Record<string, unknown>>) => void;
@@ -13,6 +14,7 @@ export interface Services {
   readonly clock: () => Date;
   readonly log: Log;
   readonly signals: Signals;
+  readonly throttle: Throttle;
   /** Tells the workers that a write has been committed. */
   readonly announceWrite: () => void;
 }

@@ -10,8 +10,8 @@ import { readTextFile } from '../../client/files';
 import { UserError } from '../../model/errors';
 import { parseAddress } from '../../model/network';
 import { readUidRange, type UidRange, uidsProblem } from '../../model/nodes/uids';
-import { printable, quote } from '../../model/text';
-import { secondsOf } from '../arguments';
+import { printable } from '../../model/text';
+import { secondsOf, wholeNumberOf } from '../arguments';
 import { type CommonOptions, print } from '../output';
 
 export interface AgentFlags extends CommonOptions {
@@ -34,11 +34,6 @@ function required(flag: string, value?: string): string {
   throw new UserError(`${flag} is required`);
 }
 
-function numberOf(flag: string, given: string, least: number): number {
-  if (/^\d{1,7}$/.test(given) && Number(given) >= least) return Number(given);
-  throw new UserError(`${flag}: ${quote(given)} is not a whole number of ${least} or more`);
-}
-
 function rangeOf(given: string): UidRange {
   const problem = uidsProblem(given);
   if (problem) throw new UserError(`--uids: ${problem}`);
@@ -58,10 +53,10 @@ export async function run(options: AgentFlags): Promise<void> {
     leaseSeconds: secondsOf('--lease', options.lease),
     uids: rangeOf(options.uids),
     limits: {
-      processes: numberOf('--max-processes', options.maxProcesses, 16),
-      memoryBytes: numberOf('--max-memory', options.maxMemory, 32) * 2 ** 20,
+      processes: wholeNumberOf('--max-processes', options.maxProcesses, 16),
+      memoryBytes: wholeNumberOf('--max-memory', options.maxMemory, 32) * 2 ** 20,
     },
-    spoolBytes: numberOf('--spool-size', options.spoolSize, 1) * 2 ** 20,
+    spoolBytes: wholeNumberOf('--spool-size', options.spoolSize, 1) * 2 ** 20,
     hypervisorFolders: options.hypervisorLogs.map((folder) => resolve(folder)),
     sweepCommand: [process.execPath, process.argv[1] ?? '', 'agent', 'sweep', '--locked', '--data', dataFolder],
     log: (entry) => console.error(printable(JSON.stringify({ time: new Date().toISOString(), ...entry }))),

@@ -5,7 +5,6 @@ import type { Outgoing } from '../../client/transport';
 import { OPCTL_SERVICE } from '../../model/api';
 import type { RecordOf, Values } from '../../model/fields';
 import { OPERATOR } from '../../model/kinds/operator';
-import { addProfile } from '../new-profile';
 import { type CommonOptions, print, table } from '../output';
 
 type Operator = RecordOf<typeof OPERATOR.fields>;
@@ -60,10 +59,4 @@ export async function list(options: CommonOptions): Promise<void> {
 export async function remove(options: CommonOptions, name: string): Promise<void> {
   await new Client(loadProfile(options)).request({ method: 'DELETE', path: objectPath(OPERATOR, name) });
   print(options, { name, lifecycleState: 'DELETED' }, `Removed ${name}`);
-}
-
-export async function key(options: CommonOptions, name: string): Promise<void> {
-  const client = new Client(loadProfile(options));
-  const { body: operator } = await client.request<Operator>({ method: 'GET', path: objectPath(OPERATOR, name) });
-  await addProfile(options, client, OPERATOR, operator, `${objectPath(OPERATOR, operator.id)}/apiKeys`);
 }

@@ -1,14 +1,17 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { TlsIdentity } from '../../backend/http/app';
-import { startBackend } from '../../backend/server';
+import { type RunningBackend, startBackend } from '../../backend/server';
 import { parseEndpoint } from '../../client/profile';
 import { readTlsPair } from '../../client/tls-files';
 import { recordThisProcess } from '../../local/backend-record';
 import { updateEndpoints, writeFirstProfiles } from '../../local/first-profiles';
-import { homeDatabase, prepareHome } from '../../local/home';
+import { databaseOf, prepareHome } from '../../local/home';
 import { UserError } from '../../model/errors';
+import { terminalSafeJson } from '../../model/json';
 import { parseAddress } from '../../model/network';
+import { VERSION } from '../../model/release';
 import { configPath, homeDirectory, listenAddress } from '../../model/settings';
-import { printable } from '../../model/text';
+import { secondsOf, wholeNumberOf } from '../arguments';
 import { type DeliveryOptions, readDeliverySettings } from '../delivery-settings';
 import { type CommonOptions, reportFailure } from '../output';
 
@@ -18,7 +21,12 @@ export interface ServeOptions extends CommonOptions, DeliveryOptions {
   readonly tlsCert?: string;
   readonly tlsKey?: string;
   readonly publicUrl?: string;
+  readonly metricsListen?: string;
+  readonly rateLimit: string;
+  readonly drain?: string;
 }
+
+const CLOSING_SECONDS = 25;
 
 function readTls({ tlsCert, tlsKey }: ServeOptions): TlsIdentity | undefined {
   if (!tlsCert && !tlsKey) return undefined;
@@ -26,19 +34,44 @@ function readTls({ tlsCert, tlsKey }: ServeOptions): TlsIdentity | undefined {
   return readTlsPair(tlsCert, tlsKey).pair;
 }
 
+/** One JSON object on each line of standard error. */
+function log(entry: Readonly<Record<string, unknown>>): void {
+  const isRefusal = typeof entry.status === 'number' && entry.status < 500;
+  const level = entry.event ? 'info' : isRefusal ? 'warning' : 'error';
+  console.error(terminalSafeJson({ time: new Date().toISOString(), level, ...entry }));
+}
+
+/** Requests that have begun are answered. Whatever is still stuck after that has not been acknowledged to anyone. */
+async function shutDown(backend: RunningBackend, drainSeconds: number): Promise<void> {
+  log({ event: 'stopping' });
+  backend.drain();
+  await sleep(drainSeconds * 1000);
+  setTimeout(() => {
+    log({ reason: `gave up after ${CLOSING_SECONDS} s of waiting for requests or the database` });
+    process.exit(1);
+  }, CLOSING_SECONDS * 1000).unref();
+  await backend.close();
+  log({ event: 'stopped' });
+}
+
 export async function serve(options: ServeOptions): Promise<void> {
   const listen = parseAddress(listenAddress(options.listen));
   const tls = readTls(options);
   const delivery = readDeliverySettings(options);
   if (options.publicUrl) parseEndpoint(options.publicUrl, '--public-url');
+  const drainSeconds = options.drain === undefined ? 0 : secondsOf('--drain', options.drain);
+  const rateLimit = wholeNumberOf('--rate-limit', options.rateLimit, 0);
+  const metricsListen = options.metricsListen === undefined ? undefined : parseAddress(options.metricsListen);
   const home = prepareHome(homeDirectory());
   const config = configPath(options.config);
   const backend = await startBackend({
     listen,
     tls,
     delivery,
-    database: options.database ?? homeDatabase(home),
-    log: (entry) => console.error(printable(JSON.stringify(entry))),
+    rateLimit,
+    metricsListen,
+    database: databaseOf(options.database),
+    log,
     keepCredentials: (credentials) => writeFirstProfiles(config, credentials),
   });
   const url = options.publicUrl ?? backend.url;
@@ -49,7 +82,9 @@ export async function serve(options: ServeOptions): Promise<void> {
     await backend.close();
     throw error;
   }
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void backend.close().catch(reportFailure));
+  process.once('SIGINT', () => void shutDown(backend, 0).catch(reportFailure));
+  process.once('SIGTERM', () => void shutDown(backend, drainSeconds).catch(reportFailure));
+  log({ event: 'started', version: VERSION, url, metricsUrl: backend.metricsUrl });
   // A reader of our output that goes away must not take the backend with it.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   console.log(options.format === 'json' ? JSON.stringify({ url }) : `listening on ${url}`);

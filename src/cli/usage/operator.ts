@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type * as Operators from '../commands/operator';
 import { action } from '../output';
+import { addKeyCommands } from './keys';
 
 export function addOperatorCommands(program: Command): void {
   const parent = program.command('operator').description("manage operators (the vendor's administrators)");
@@ -26,6 +27,6 @@ export function addOperatorCommands(program: Command): void {
   }
   command('list', 'list the operators');
   command('remove <name>', 'remove an operator, and end their access');
-  command('key <name>', 'make an API key for an operator, and add a profile of that name');
+  addKeyCommands(parent, 'operator');
   command('whois <id>', 'say who is behind the operator id in a request');
 }

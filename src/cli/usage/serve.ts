@@ -8,9 +8,15 @@ export function addServeCommand(program: Command): void {
     .command('serve')
     .description('run the backend')
     .option('--listen <host:port>', `port 0 picks a free one (default: OPCTL_LISTEN, or ${DEFAULT_LISTEN})`)
-    .option('--database <url>', 'a SQLite file or a postgres:// URL (default: backend.db in OPCTL_HOME)')
+    .option(
+      '--database <url>',
+      'a SQLite file or a postgres:// URL (default: OPCTL_DATABASE, or backend.db in OPCTL_HOME)',
+    )
     .option('--tls-cert <file>', 'the certificate chain; required off loopback')
     .option('--tls-key <file>', 'its private key')
+    .option('--metrics-listen <host:port>', 'serve Prometheus metrics there, in plain HTTP (default: nowhere)')
+    .option('--rate-limit <number>', 'requests a second for each key; 0 is no limit', '1000')
+    .option('--drain <time>', 'on SIGTERM, fail /readyz and go on serving for this long first')
     .option('--public-url <url>', 'the endpoint for the config file, if clients reach the backend under another name')
     .option('--smtp-url <url>', 'the mail server, as in smtp://USER@HOST:587 (default: OPCTL_SMTP_URL)')
     .option('--smtp-from <address>', 'the sender of mail (default: OPCTL_SMTP_FROM)')
