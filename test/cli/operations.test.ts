@@ -66,7 +66,7 @@ test('a server shows its health and metrics, logs JSON without secrets, and drai
   slow.end('}');
   expect([await answered, await stopped]).toEqual([401, 0]);
   expect(entries().map(({ level, event, status }) => `${level} ${event ?? status}`)).toEqual([
-    ...['info started', 'warning 400', 'warning 401', 'info stopping', 'warning 401', 'info stopped'],
+    ...['info started', 'warning 400', 'warning 401', 'warning 404', 'info stopping', 'warning 401', 'info stopped'],
   ]);
   expect([server.log.includes(token.split(':')[1]), server.log.includes('c2VjcmV0')]).toEqual([false, false]);
 });
