@@ -1,17 +1,19 @@
-import { describeClash, findClash } from '../../model/governance';
+import { assignmentInForce, describeClash, findClash } from '../../model/governance';
 import { ASSIGNMENT, CONTROL } from '../../model/kinds';
 import { windowOf } from '../../model/kinds/assignment';
 import { newOcid } from '../../model/ocid';
 import { quote } from '../../model/text';
 import { type Collection, needsFrom } from '../collections/collection';
+import { endpoint } from '../collections/operations';
+import { objectReply } from '../collections/read-routes';
 import { checkNotRemoved, loadFor, targetOf } from '../collections/records';
 import { standardRoutes } from '../collections/standard-routes';
 import { controlCollection } from '../controls/controls';
 import { controls } from '../controls/tables';
 import type { Database } from '../database/schema';
 import { recordChange } from '../events/changes';
-import { conflict, invalid } from '../http/errors';
-import type { Call, Route } from '../http/route';
+import { conflict, invalid, notAuthorizedOrNotFound } from '../http/errors';
+import type { Call, Reply, Route } from '../http/route';
 import { resourceCollection } from '../resources/resources';
 import { signalResource } from '../nodes/signals';
 import { resources } from '../resources/tables';
@@ -118,4 +120,24 @@ const collection: Collection<typeof ASSIGNMENT, Assignment> = {
   },
 };
 
-export const assignmentRoutes: Route[] = standardRoutes(collection);
+async function getInForce(call: Call): Promise<Reply> {
+  const { database, gate, params, now } = call;
+  const resource = await resources.getLive(database, params.id ?? '');
+  if (!resource) throw gate.missing(collection.need('get'));
+  const { assignment } = assignmentInForce(await scheduleOf(database, resource.id), now) ?? {};
+  if (assignment) return objectReply(call, collection, await loadFor(call, collection, 'get', assignment.id));
+  gate.require(collection.need('get'), { compartmentId: resource.compartmentId });
+  throw notAuthorizedOrNotFound(`${quote(resource.name)} has no assignment.`, { isAbsent: true });
+}
+
+export { collection as assignmentCollection };
+
+export const assignmentRoutes: Route[] = [
+  ...standardRoutes(collection),
+  {
+    method: 'GET',
+    path: `${endpoint(resourceCollection, 'get').path}/assignmentInForce`,
+    operation: 'GetOperatorControlAssignment',
+    handle: getInForce,
+  },
+];

@@ -5,6 +5,7 @@ import { ingest } from '../audit/ingest';
 import { conflict } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
+import { takeFindings } from '../validations/findings';
 import { identifyByToken, redeemToken } from './enrolment';
 import { hold, takeReport } from './holdings';
 import { ordersFor } from './orders';
@@ -28,7 +29,15 @@ function reachableAddress(listening: string, { incoming }: Call): string {
 
 async function report(call: Call): Promise<Reply> {
   const before = await self(call);
-  const { turn, accounts, isLeaving, hostKey, agentVersion, address: listening } = bodyOf(call, REPORT_FIELDS);
+  const {
+    turn,
+    accounts,
+    findings = [],
+    isLeaving,
+    hostKey,
+    agentVersion,
+    address: listening,
+  } = bodyOf(call, REPORT_FIELDS);
   if (turn !== before.turn) throw conflict('The report is out of turn: it is late, or two agents share this identity.');
   const address = reachableAddress(listening, call);
   const seen = { address, hostKey, agentVersion, timeLastSeen: call.now.toISOString(), turn: turn + 1 };
@@ -37,6 +46,7 @@ async function report(call: Call): Promise<Reply> {
   if (before.isSilent) await announceNode(call, node, 'NodeReturned');
   if (address !== before.address) await signalResource(call.database, node.resourceId);
   await takeReport(call, node, accounts);
+  await takeFindings(call, node, findings);
   const orders = await ordersFor(call, node);
   if (isLeaving) return { status: 200, body: { ...orders, grants: [] } };
   await hold(call, node, orders.grants);

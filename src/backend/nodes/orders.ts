@@ -9,6 +9,7 @@ import { controls } from '../controls/tables';
 import type { Moment } from '../http/services';
 import { presentRequest } from '../requests/present';
 import { accessRequests, participants, type StoredRequest } from '../requests/tables';
+import { syslogTestsFor } from '../validations/findings';
 import { revisionOf } from './signals';
 import { holdings, type Node, nodes } from './tables';
 
@@ -58,6 +59,7 @@ async function grantsOf({ database, now }: Moment, node: Node, request: StoredRe
   const common = {
     accessRequestId: request.id,
     requestName: request.requestId,
+    validationId: request.validationId,
     actions: actions.map(({ name }) => name),
     cage: isFull ? undefined : mergeCages(actions.flatMap(({ cages }) => cages[node.layer] ?? [])),
     containerDatabases: request.containerDatabases,
@@ -96,5 +98,13 @@ export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
     const { why = 'Expired', comment } = (await accessRequests.get(database, accessRequestId))?.life.ending ?? {};
     endings[grantId] = withComment(why, comment);
   }
-  return { revision, turn: node.turn, grants, endings, syslog: await syslogServerOf(database, node.resourceId) };
+  const syslog = await syslogServerOf(database, node.resourceId);
+  return {
+    revision,
+    turn: node.turn,
+    grants,
+    endings,
+    syslog,
+    syslogTests: syslog && (await syslogTestsFor(database, node)),
+  };
 }

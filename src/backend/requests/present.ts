@@ -84,7 +84,7 @@ export function presentRequest(request: StoredRequest): AccessRequest {
     extendDuration: hoursOf(extension?.seconds ?? 0),
     extendDurationSeconds: extension?.seconds ?? 0,
     isAutoApproved: isAutoApproved(life),
-    isValidateAssignment: false,
+    isValidateAssignment: request.validationId !== undefined,
     operatorId: access.operator,
     sharedOperatorIds: [...new Set(life.guests.map(({ operator }) => operator))],
     pendingDecision: latest.outcome ? undefined : latest.subject,

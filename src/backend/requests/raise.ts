@@ -7,16 +7,17 @@ import { formatTime } from '../../model/requests/request';
 import { stateOf } from '../../model/requests/states';
 import { quote } from '../../model/text';
 import { resolveActions } from '../actions/catalogue';
-import { newRecord } from '../database/table';
+import { newRecord, type Stored } from '../database/table';
 import { invalid } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply } from '../http/route';
+import type { Moment } from '../http/services';
 import { findResource, RESOURCE_REFERENCE } from '../resources/find';
 import type { Resource } from '../resources/tables';
 import { attempt, futureStart, requestReply, requireText } from './commands';
 import { readSshKey, SSH_KEY } from './ssh-key';
 import { store } from './store';
-import { accessRequests, participants } from './tables';
+import { accessRequests, type Participant, participants, type StoredRequest } from './tables';
 import { loadWorld } from './world';
 
 const GRACE_MILLISECONDS = 5 * 60_000;
@@ -50,31 +51,64 @@ function findDatabases(names: readonly string[], resource: Resource): string[] {
   return [...new Set(found)];
 }
 
-async function newRequestName({ database, now }: Call): Promise<string> {
+async function newRequestName({ database, now }: Moment): Promise<string> {
   for (;;) {
     const name = `REQ${now.toISOString().slice(0, 10).replaceAll('-', '')}-${randomBytes(3).toString('hex').toUpperCase()}`;
     if (!(await accessRequests.findOne(database, { requestId: name }))) return name;
   }
 }
 
+async function saveParticipant({ database, now }: Moment, part: Omit<Participant, keyof Stored>): Promise<string> {
+  const { accessRequestId, operatorId } = part;
+  const earlier = await participants.findOne(database, { accessRequestId, operatorId });
+  const fresh = { id: newOcid('opctloperator'), ...newRecord(now) };
+  return (await participants.save(database, { ...(earlier ?? fresh), ...part })).id;
+}
+
 /** Gives an operator an alias in a request, or keeps the one that they have there. */
-export async function enlist(
-  call: Call,
-  accessRequestId: string,
-  operatorId: string,
-  sshPublicKey: string,
-): Promise<string> {
-  const earlier = await participants.findOne(call.database, { accessRequestId, operatorId });
-  const fresh = { id: newOcid('opctloperator'), ...newRecord(call.now) };
-  return (
-    await participants.save(call.database, {
-      ...(earlier ?? fresh),
-      accessRequestId,
-      operatorId,
-      sshPublicKey,
-      keyGivenBy: call.caller.id,
-    })
-  ).id;
+export function enlist(call: Call, accessRequestId: string, operatorId: string, sshPublicKey: string): Promise<string> {
+  return saveParticipant(call, { accessRequestId, operatorId, sshPublicKey, keyGivenBy: call.caller.id });
+}
+
+type Raiser =
+  | { readonly operatorId: string; readonly sshPublicKey: string; readonly validationId?: never }
+  | { readonly validationId: string };
+
+interface Wish extends Pick<RequestContent, 'actions' | 'containerDatabases' | 'durationSeconds' | 'reason'> {
+  readonly resource: Resource;
+  readonly severity: StoredRequest['severity'];
+  readonly start?: number;
+}
+
+/** Stores a new request, whose input has been checked. */
+export async function openRequest(cause: Moment | Call, raiser: Raiser, wish: Wish): Promise<StoredRequest> {
+  const { resource, containerDatabases, actions, durationSeconds, start, reason, severity } = wish;
+  const { validationId } = raiser;
+  const part =
+    'operatorId' in raiser ? raiser : ({ operatorId: raiser.validationId, sshPublicKey: '', isNobody: true } as const);
+  const nonce = randomBytes(16).toString('hex');
+  const content = JSON.stringify({
+    format: 1,
+    ...{ resourceId: resource.id, containerDatabases, actions, durationSeconds },
+    start: start === undefined ? null : formatTime(start),
+    ...{ reason, severity },
+    operatorKeyDigest: createHash('sha256').update(`${nonce} ${part.sshPublicKey}`).digest('hex'),
+    ...{ nonce, validationId },
+  } satisfies RequestContent);
+  const id = requestOcid(content);
+
+  const operator = await saveParticipant(cause, { ...part, accessRequestId: id, keyGivenBy: part.operatorId });
+  const world = await loadWorld(cause, { id, resourceId: resource.id });
+  const application = { operator, actions: actions.map(({ name }) => name), seconds: durationSeconds, reason, start };
+  const outcome = attempt('raise', () => raise(application, world));
+  const { compartmentId, name: resourceName, resourceType } = resource;
+  const request = {
+    ...{ id, requestId: await newRequestName(cause), content, validationId, severity, containerDatabases },
+    ...{ compartmentId, resourceId: resource.id, resourceName, resourceType },
+    ...{ life: outcome.life, lifecycleState: stateOf(outcome.life), lengths: { history: 0, interactions: 0 } },
+    ...{ createdAt: cause.now.toISOString(), modifiedAt: cause.now.toISOString(), revision: 0 },
+  };
+  return store(cause, request, world, outcome);
 }
 
 export async function raiseRequest(call: Call): Promise<Reply> {
@@ -89,28 +123,6 @@ export async function raiseRequest(call: Call): Promise<Reply> {
   const resource = await findResource(call, input.resource);
   const actions = await fixActions(call, input.actions, resource);
   const containerDatabases = findDatabases(input.containerDatabases, resource);
-
-  const nonce = randomBytes(16).toString('hex');
-  const content = JSON.stringify({
-    format: 1,
-    ...{ resourceId: resource.id, containerDatabases, actions, durationSeconds },
-    start: start === undefined ? null : formatTime(start),
-    ...{ reason, severity },
-    operatorKeyDigest: createHash('sha256').update(`${nonce} ${sshKey}`).digest('hex'),
-    nonce,
-  } satisfies RequestContent);
-  const id = requestOcid(content);
-
-  const operator = await enlist(call, id, call.caller.id, sshKey);
-  const world = await loadWorld(call, { id, resourceId: resource.id });
-  const application = { operator, actions: actions.map(({ name }) => name), seconds: durationSeconds, reason, start };
-  const outcome = attempt('raise', () => raise(application, world));
-  const { compartmentId, name: resourceName, resourceType } = resource;
-  const request = {
-    ...{ id, requestId: await newRequestName(call), content, severity, containerDatabases },
-    ...{ compartmentId, resourceId: resource.id, resourceName, resourceType },
-    ...{ life: outcome.life, lifecycleState: stateOf(outcome.life), lengths: { history: 0, interactions: 0 } },
-    ...{ createdAt: call.now.toISOString(), modifiedAt: call.now.toISOString(), revision: 0 },
-  };
-  return requestReply(await store(call, request, world, outcome));
+  const wish = { resource, containerDatabases, actions, durationSeconds, start, reason, severity };
+  return requestReply(await openRequest(call, { operatorId: call.caller.id, sshPublicKey: sshKey }, wish));
 }

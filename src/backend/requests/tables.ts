@@ -15,6 +15,8 @@ export interface StoredRequest extends Stored {
   readonly containerDatabases: readonly string[];
   /** The exact JSON text of the `RequestContent` that the id is a hash of. */
   readonly content: string;
+  /** As in the content. */
+  readonly validationId?: string;
   readonly life: Lifecycle;
   readonly lifecycleState: RequestState;
   /** When it must next be looked at. Unset once time can no longer change it. */
@@ -41,6 +43,8 @@ export interface Participant extends Stored {
   readonly sshPublicKey: string;
   /** The operator who handed that key in. For a guest it is the raiser, whose word it rests on. */
   readonly keyGivenBy: string;
+  /** Set if the alias stands for a validation. Both ids are then that validation's, and the key is empty. */
+  readonly isNobody?: true;
 }
 
 /** A signed decision, with all that is needed to verify it again. The id is a hash of the key's id and the signed text. */

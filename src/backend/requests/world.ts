@@ -41,8 +41,8 @@ async function assignmentsOf(database: Database, resourceId: string): Promise<Wo
 
 async function operatorsOf(database: Database, accessRequestId: string): Promise<Map<string, OperatorAttributes>> {
   const found = new Map<string, OperatorAttributes>();
-  for (const { id, operatorId } of await participants.find(database, { accessRequestId })) {
-    const operator = await operators.getLive(database, operatorId);
+  for (const { id, operatorId, isNobody } of await participants.find(database, { accessRequestId })) {
+    const operator = isNobody ? { isNobody } : await operators.getLive(database, operatorId);
     if (operator) found.set(id, operator);
   }
   return found;
@@ -58,7 +58,7 @@ async function votersOf(database: Database, keyIds: readonly string[]): Promise<
   return found;
 }
 
-function inspectionProblem({ authorizer }: Moment, resource: Resource, time: number): string | undefined {
+export function inspectionProblem({ authorizer }: Moment, resource: Resource, time: number): string | undefined {
   const principal = { type: SERVICE_PRINCIPAL_TYPE, id: SERVICE_PRINCIPAL_TYPE, groups: [] };
   const question = { principal, operation: 'AutoApproveAccessRequest', target: resource, time: new Date(time) };
   const hidden = maintenanceIamTypes(resource.resourceType).filter((type) =>

@@ -46,7 +46,7 @@ const FIELDS = {
   extendDuration: { ...COUNT, description: 'The latest extension asked for, in hours, rounded up.' },
   extendDurationSeconds: { ...COUNT, description: 'The same, exactly.' },
   isAutoApproved: { ...FLAG, description: 'Whether it needed no approver.' },
-  isValidateAssignment: { ...FLAG, detail: true, description: 'Whether it tests an assignment.' },
+  isValidateAssignment: { ...FLAG, description: 'Whether it only tests an assignment, and gives no person access.' },
   operatorId: { ...DETAIL, description: 'The operator, by an id that only this request uses.' },
   sharedOperatorIds: { ...TEXTS, detail: true, description: 'The operators with whom it has been shared.' },
   pendingDecision: { ...TEXT, description: '`ACCESS`, `EXTENSION` or `SHARE`, while one waits for approval.' },

@@ -20,7 +20,10 @@ export interface Grant {
   readonly accessRequestId: string;
   readonly requestName: string;
   readonly account: string;
+  /** Empty for a validation. */
   readonly sshPublicKey: string;
+  /** Set if nobody is to be let in but the node itself, to run this validation's test commands. */
+  readonly validationId?: string;
   readonly until: string;
   /** Nodes count down from this, so that a wrong clock cannot lengthen access. */
   readonly remainingMilliseconds: number;
@@ -56,7 +59,17 @@ export interface Orders {
   /** Why grants that the node still holds have ended, by their ids. */
   readonly endings: Readonly<Record<string, string>>;
   readonly syslog?: SyslogServer;
+  /** The validations that wait for this node to send a test message there. */
+  readonly syslogTests?: readonly string[];
 }
+
+const LONGEST_PROBLEM = 1000;
+const PROBLEM = {
+  type: 'string',
+  mode: 'optional',
+  maxLength: LONGEST_PROBLEM,
+  description: 'Why it has failed.',
+} as const;
 
 export const REPORT_FIELDS = {
   turn: { type: 'integer', mode: 'required', description: 'From the latest orders.' },
@@ -72,13 +85,38 @@ export const REPORT_FIELDS = {
       grantId: { type: 'string', mode: 'required', format: 'ocid', description: 'The grant.' },
       state: { type: 'string', mode: 'required', values: ['PREPARING', 'READY', 'FAILED', 'ENDING'], description: '' },
       account: { type: 'string', mode: 'optional', format: 'name', description: 'The name to log in with.' },
-      problem: { type: 'string', mode: 'optional', maxLength: 1000, description: 'Why it has failed.' },
+      problem: PROBLEM,
+    },
+  },
+  findings: {
+    type: 'objects',
+    mode: 'optional',
+    keepsAbsence: true,
+    description: 'What the node has tried for validations.',
+    fields: {
+      validationId: { type: 'string', mode: 'required', format: 'ocid', description: 'The validation.' },
+      subject: { type: 'string', mode: 'required', values: ['SYSLOG', 'COMMANDS'], description: 'What was tested.' },
+      checks: {
+        ...{ type: 'objects', mode: 'required', minItems: 1, maxItems: 50, description: 'Each attempt.' },
+        fields: { name: { type: 'string', mode: 'required', maxLength: 100, description: 'What.' }, problem: PROBLEM },
+      },
     },
   },
 } as const satisfies Fields;
 
 export type Report = InputOf<typeof REPORT_FIELDS>;
 export type AccountReport = Report['accounts'][number];
+export type Finding = NonNullable<Report['findings']>[number];
+export type Check = Finding['checks'][number];
+
+/** A problem as a report can hold it. One that broke the limits would cost the node its whole report. */
+export function reportable(problem: string): string {
+  return problem.replaceAll('\0', '').slice(0, LONGEST_PROBLEM).toWellFormed();
+}
+
+export function checkOf(name: string, problem?: string): Check {
+  return { name, problem: problem === undefined ? undefined : reportable(problem) || 'no reason is known' };
+}
 
 /** How a request stands on one node, for one operator. */
 export interface NodeAccess {

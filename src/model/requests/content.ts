@@ -22,6 +22,8 @@ export interface RequestContent {
   /** SHA-256 of the nonce, a space and the SSH key. The key itself would let customers follow an operator around. */
   readonly operatorKeyDigest: string;
   readonly nonce: string;
+  /** Set on a validation's test request, whose SSH key is empty. So approving one can let no person in. */
+  readonly validationId?: string;
 }
 
 export function fixAction(action: Action): FixedAction {

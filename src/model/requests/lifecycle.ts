@@ -21,7 +21,7 @@ export interface Commands {
   revoke: Remark;
   ask: Remark;
   answer: Remark;
-  close: Remark;
+  close: Remark & { readonly why?: string };
   extend: Remark & { readonly seconds: number };
   share: Remark & { readonly guest: string };
 }
@@ -79,8 +79,8 @@ function revoke(change: Change, { by, comment }: Remark): void {
   change.end({ cause: 'revocation', why: 'Revoked', comment }, by);
 }
 
-function close(change: Change, { by, comment }: Remark): void {
-  change.end({ cause: 'closure', why: 'Closed by the operator', comment }, by);
+function close(change: Change, { by, comment, why = 'Closed by the operator' }: Commands['close']): void {
+  change.end({ cause: 'closure', why, comment }, by);
 }
 
 function newPetition(given: Pick<Petition, 'subject' | 'operator' | 'seconds' | 'reason'>, now: number): Petition {

@@ -24,6 +24,8 @@ export interface Terms {
 export interface OperatorAttributes {
   readonly nationalities?: readonly string[];
   readonly location?: string;
+  /** Set for the stand-in of a validation, which is no person and so has neither. */
+  readonly isNobody?: true;
 }
 
 /** Everything outside a request that bears on it. */
@@ -91,6 +93,7 @@ export function operatorProblem(world: World, time: number, alias: string): stri
   if (world.isResourceRemoved) return 'the resource has been removed';
   const operator = world.operator(alias);
   if (!operator) return 'the vendor has removed the operator';
+  if (operator.isNobody) return undefined;
   const terms = termsAt(world, time);
   const { permittedNationalities: nationalities, permittedLocations: locations } = terms;
   if (!isWithin(operator.nationalities ?? [], nationalities))
