@@ -13,6 +13,7 @@ import { offerOf } from './cage/offer';
 import type { Cgroup, Limits } from './host/cgroup';
 import { type Layout, sudoersFile } from './host/layout';
 import { runSystemProgram } from './host/programs';
+import type { Sshd } from './host/sshd';
 import { removeFolder } from './host/sweep';
 import { killByLoginUid, type User, type Users } from './host/users';
 import type { Identity } from './identity';
@@ -37,6 +38,7 @@ export interface Host {
   readonly uids: UidRange;
   readonly limits: Limits;
   readonly recorder: Recorder;
+  readonly sshd: Sshd;
   readonly log: Log;
 }
 
@@ -127,6 +129,11 @@ export class Account {
     this.write('authorized_keys', keyLine(grant));
   }
 
+  /** Lets nobody else in. Open sessions go on. */
+  lock(): void {
+    rmSync(join(this.folder, 'authorized_keys'), { force: true });
+  }
+
   /** Ends every session and keeps the operator's files. `admit` lets them in again. */
   async interrupt(farewell: string): Promise<void> {
     await this.shut(farewell);
@@ -156,7 +163,7 @@ export class Account {
 
   private async shut(farewell: string): Promise<void> {
     try {
-      rmSync(join(this.folder, 'authorized_keys'), { force: true });
+      this.lock();
       if (this.tether) this.write('farewell', farewell);
     } catch {
       // A full disk must not keep anyone in.

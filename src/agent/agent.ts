@@ -19,6 +19,7 @@ import { profileOf, readIdentity } from './identity';
 import { Keeper } from './keeper';
 import { Link } from './link';
 import { Recorder, type RecorderOptions } from './recorder';
+import { discardTrialKeys } from './validation/trial';
 
 export interface AgentOptions extends RecorderOptions {
   readonly dataFolder: string;
@@ -40,13 +41,13 @@ async function requirePrerequisites(): Promise<void> {
   throw new UserError(`this machine cannot hold a cage, so the agent does not start: ${causes}`);
 }
 
-async function serve(host: Host, watchdog: Watchdog, options: AgentOptions): Promise<void> {
+async function serve(host: Omit<Host, 'sshd'>, watchdog: Watchdog, options: AgentOptions): Promise<void> {
   const { layout, identity, log } = host;
   const { leaseSeconds, stopSignal } = options;
   mkdirSync(layout.accounts, { recursive: true });
   writeFileSync(join(layout.folder, 'seccomp'), seccompFilter());
   const sshd = await startSshd(layout, host.cgroup.child('sshd').create(), options.listen);
-  const keeper = new Keeper(host, watchdog, leaseSeconds);
+  const keeper = new Keeper({ ...host, sshd }, watchdog, leaseSeconds);
   const address = formatAddress(options.advertise ?? sshd.address);
   const self = { address, hostKey: sshd.hostKey, agentVersion: VERSION };
   const link = new Link(profileOf(identity), keeper, self, leaseSeconds, log);
@@ -76,6 +77,7 @@ export async function runAgent(options: AgentOptions): Promise<void> {
   const layout = new Layout(identity.nodeId, resolve(options.dataFolder));
   const lock = lockNode(layout);
   await sweep(layout);
+  discardTrialKeys(layout);
   await startAuditd();
   const recorder = new Recorder(identity, layout, options);
   const cgroup = Cgroup.root().child(layout.name).create();

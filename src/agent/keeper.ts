@@ -1,9 +1,10 @@
 import { formatDuration } from '../model/duration';
-import type { AccountReport, Orders } from '../model/nodes/link';
+import type { AccountReport, Finding, Orders } from '../model/nodes/link';
 import type { Host } from './account';
 import { Deadline } from './deadline';
 import type { Watchdog } from './host/watchdog';
 import { Tenure } from './tenure';
+import { SyslogTests } from './validation/syslog-tests';
 
 const LONGEST_SLEEP_MILLISECONDS = 1000;
 const LONGEST_PROMISE_MILLISECONDS = 30_000;
@@ -13,6 +14,7 @@ export class Keeper {
   /** Called when there is something new to report. */
   onChange: () => void = () => undefined;
   private readonly tenures = new Map<string, Tenure>();
+  private readonly syslogTests: SyslogTests;
   private lease = new Deadline(0);
   private timer?: NodeJS.Timeout;
   private isStopped = false;
@@ -22,6 +24,7 @@ export class Keeper {
     private readonly watchdog: Watchdog,
     private readonly leaseSeconds: number,
   ) {
+    this.syslogTests = new SyslogTests(host.identity.name, () => this.onChange());
     host.recorder.onFailure = (why): void => this.endAll(why);
     this.checkDeadlines();
   }
@@ -30,12 +33,17 @@ export class Keeper {
     return [...this.tenures.values()].map(({ report }) => report);
   }
 
+  get findings(): Finding[] {
+    return [...this.syslogTests.findings, ...[...this.tenures.values()].flatMap(({ finding }) => finding ?? [])];
+  }
+
   /**
    * A new grant starts only on orders that answer a report, since only then has the backend noted that this node must
    * confirm its end. Returns whether a grant waits for that.
    */
-  follow({ grants, endings, syslog }: Orders, mayStart: boolean): boolean {
+  follow({ grants, endings, syslog, syslogTests = [] }: Orders, mayStart: boolean): boolean {
     this.host.recorder.forwarding.forwardTo(syslog);
+    this.syslogTests.follow(syslogTests, syslog);
     this.lease = new Deadline(this.leaseSeconds * 1000);
     const live = new Map(grants.map((grant) => [grant.id, grant]));
     for (const [id, tenure] of this.tenures) {
@@ -62,6 +70,7 @@ export class Keeper {
 
   async stop(why: string): Promise<void> {
     this.isStopped = true;
+    this.syslogTests.stop();
     this.endAll(why);
     await Promise.all([...this.tenures.values()].map(({ gone }) => gone));
     clearTimeout(this.timer);

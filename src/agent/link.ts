@@ -61,10 +61,13 @@ export class Link {
     const untilHeartbeat = HEARTBEAT_SECONDS - (performance.now() - this.reportedAt) / 1000;
     if (this.mustReport || untilHeartbeat <= 0) {
       this.mustReport = false;
+      const { reports: accounts, findings } = this.keeper;
       const body: Report = {
         ...this.self,
         turn: this.latest.turn,
-        accounts: this.keeper.reports,
+        accounts,
+        // A backend from before validations would refuse the field.
+        findings: findings.length > 0 ? findings : undefined,
         isLeaving: this.isStopping,
       };
       this.latest = await this.send({ method: 'POST', path: LINK_PATHS.reports, body }, 0);

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../model/errors';
-import type { AccountReport, Grant } from '../model/nodes/link';
+import { type AccountReport, type Finding, type Grant, reportable } from '../model/nodes/link';
 import { Account, type Host } from './account';
 import { Deadline } from './deadline';
+import { runTrial } from './validation/trial';
 
 const RETRY_MILLISECONDS = 5000;
 const RECORDING_RETRY_MILLISECONDS = 1000;
@@ -14,6 +15,8 @@ export class Tenure {
   /** Resolves once nothing of it is left. */
   readonly gone: Promise<void>;
   deadline: Deadline;
+  /** For a validation's grant, once the test commands have run. */
+  finding?: Finding;
   private state: AccountReport['state'] = 'PREPARING';
   private problem?: string;
   private account?: Account;
@@ -67,8 +70,7 @@ export class Tenure {
       const account = (this.account = new Account(this.host, (why) => this.end(why)));
       try {
         await account.prepare(this.grant);
-        if (!this.isEnding) account.admit(this.grant);
-        if (!this.isEnding) this.become('READY');
+        if (!this.isEnding) await this.open(account);
         await ended;
       } catch (error) {
         this.become('FAILED', error);
@@ -81,9 +83,19 @@ export class Tenure {
     this.host.log({ request: this.grant.requestName, account: this.account?.name, ended: signal.reason });
   }
 
+  private async open(account: Account): Promise<void> {
+    const { validationId } = this.grant;
+    if (!validationId) account.admit(this.grant);
+    this.become('READY');
+    if (!validationId) return;
+    const checks = await runTrial(this.host, account, this.grant, this.ending.signal);
+    this.finding = { validationId, subject: 'COMMANDS', checks };
+    this.onChange();
+  }
+
   private async applyChange(): Promise<void> {
     const { account } = this;
-    if (!account || this.state !== 'READY') return;
+    if (!account || this.state !== 'READY' || this.grant.validationId) return;
     if (!this.isEnding && account.recordsLessThan(this.grant))
       await account.interrupt(
         'More is recorded from now on, so this session has ended. Log in again; your files are kept.',
@@ -114,7 +126,7 @@ export class Tenure {
   }
 
   private become(state: AccountReport['state'], error?: unknown): void {
-    const problem = error === undefined ? undefined : messageOf(error).slice(0, 1000).toWellFormed();
+    const problem = error === undefined ? undefined : reportable(messageOf(error));
     if (state === this.state && problem === this.problem) return;
     Object.assign(this, { state, problem });
     this.host.log({ request: this.grant.requestName, account: this.account?.name, state, problem });
