@@ -27,6 +27,8 @@ export interface AssignmentProps extends TagProps {
   readonly autoApproveDuringMaintenance?: boolean;
   /** Where audit logs are forwarded. Only a permanent assignment can do so. Default: nowhere. */
   readonly syslog?: SyslogForwarding;
+  /** Setting or increasing it starts a validation on each resource. It cannot decrease. Default: no validation. */
+  readonly validateAssignmentTrigger?: number;
 }
 
 type Slot = Scheduled & { readonly path: string };
@@ -101,6 +103,8 @@ export class Assignment extends Construct {
       id: resource.node.addr,
       address,
     });
+    const { validateAssignmentTrigger: trigger } = this.props;
+    if (trigger !== undefined) binding.addOverride('validate_assignment_trigger', trigger);
     if (!this.window) label(binding, permanentLabel(resource));
     dependOnLabels(binding, () => [logLabel(control), ...(this.window ? [permanentLabel(resource)] : [])]);
 

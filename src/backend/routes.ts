@@ -21,11 +21,13 @@ import { operatorRoutes } from './operators/operators';
 import { reportRoutes } from './report/routes';
 import { requestRoutes } from './requests/routes';
 import { resourceRoutes } from './resources/resources';
+import { validationRoutes } from './validations/routes';
 import { workRequestRoutes } from './work-requests/work-requests';
 
 export const ROUTES: readonly Route[] = [
   ...controlRoutes,
   ...assignmentRoutes,
+  ...validationRoutes,
   ...actionRoutes,
   ...customActionRoutes,
   ...resourceRoutes,

@@ -19,6 +19,7 @@ import { Throttle } from './operations/throttle';
 import { ROUTES } from './routes';
 import { bootstrap } from './tenancy/bootstrap';
 import type { Tenancies } from './tenancy/tenancy';
+import { validationWorker } from './validations/worker';
 
 export interface BackendOptions {
   readonly listen: ListenAddress;
@@ -78,6 +79,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const courier = new Courier(services, options.delivery ?? {});
     workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
     workers.push(logRetentionWorker(services));
+    workers.push(validationWorker(services));
     announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {

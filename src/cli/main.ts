@@ -5,6 +5,7 @@ import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
 import { addBackupCommands } from './usage/backup';
 import { addEvidenceCommands } from './usage/evidence';
+import { addAssignmentCommands } from './usage/assignment';
 import { addHostCommands } from './usage/host';
 import { addKeyCommands } from './usage/keys';
 import { addLogCommands } from './usage/logs';
@@ -73,6 +74,14 @@ program
   .action(action(async (options, folder) => (await import('./commands/provider')).install(options, folder)));
 
 addKeyCommands(program.command('user').description("the customer's users"), 'user');
+program
+  .command('user')
+  .description("the customer's users")
+  .command('key <name>')
+  .description('make an API key for a user, and add a profile of that name')
+  .action(action(async (options, name) => (await import('./commands/user')).key(options, name)));
+
+addAssignmentCommands(program);
 addRequestCommands(program);
 addEvidenceCommands(program);
 addLogCommands(program);

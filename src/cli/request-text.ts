@@ -1,14 +1,19 @@
 import { formatDuration } from '../model/duration';
 import type { AccessRequest, HistoryEntry, Interaction } from '../model/kinds/access-request';
 import type { NodeAccess } from '../model/nodes/link';
+import { TEST_REQUEST_LABEL } from '../model/validation';
 import { table } from './output';
 
 function shortTime(time?: string): string | undefined {
   return time?.replace(/\.\d+Z$/, 'Z');
 }
 
-export function describeState({ requestId, lifecycleState, lifecycleDetails }: AccessRequest): string {
-  return `${requestId} is ${lifecycleState}. ${lifecycleDetails}`;
+function nameOf({ requestId, isValidateAssignment }: AccessRequest): string | undefined {
+  return isValidateAssignment ? `${requestId} (validation)` : requestId;
+}
+
+export function describeState(request: AccessRequest): string {
+  return `${nameOf(request)} is ${request.lifecycleState}. ${request.lifecycleDetails}`;
 }
 
 export function describeList(requests: readonly AccessRequest[]): string[] {
@@ -16,7 +21,7 @@ export function describeList(requests: readonly AccessRequest[]): string[] {
   return table([
     ['ID', 'STATE', 'RESOURCE', 'ACTIONS', 'FOR', 'RAISED', 'REASON'],
     ...requests.map((request) => [
-      request.requestId,
+      nameOf(request),
       request.pendingDecision === 'SHARE' ? `${request.lifecycleState} (share waits)` : request.lifecycleState,
       request.resourceName,
       request.actionRequestsList?.join(', '),
@@ -35,6 +40,7 @@ export function describeRequest(
   const { approverDetails = [], extensionApproverDetails = [], shareApproverDetails = [] } = request;
   const rows = [
     ['Request', `${request.requestId} (${request.id})`],
+    ['Kind', request.isValidateAssignment ? `${TEST_REQUEST_LABEL}; it gives no person access` : undefined],
     ['State', `${request.lifecycleState}. ${request.lifecycleDetails}`],
     ['Decision', request.pendingDecision && `${request.pendingDecisionId} (${request.pendingDecision.toLowerCase()})`],
     ['Resource', `${request.resourceName} (${request.resourceType})`],

@@ -50,6 +50,19 @@ const COLLECTIONS = {
       };
     },
   },
+  getAssignmentValidationStatus: {
+    async existing() {
+      const assignment = await COLLECTIONS.operatorControlAssignments.existing();
+      await admin.assignments.validateOperatorAssignment({
+        operatorControlAssignmentId: assignment.id,
+        validateOperatorAssignmentDetails: {},
+      });
+      return assignment;
+    },
+  },
+  assignmentInForce: {
+    existing: async () => ({ id: (await COLLECTIONS.operatorControlAssignments.existing()).resourceId }),
+  },
   operatorActions: {
     existing: ({ path }) =>
       path.startsWith('/opctl') ? admin.own('POST', '/operatorActions', newAction()) : { id: 'INFRA_DIAG' },
@@ -136,6 +149,7 @@ const ACTIONS = {
   ),
   interactionRequest: () => ({ moreInfoDetails: 'Why?' }),
   issueToken: () => ({}),
+  validateAssignment: () => ({}),
   reports: async () => reportBody((await node.orders()).turn),
   records: () => ({ runs: [] }),
   messages: () => ({ body: 'Hello' }),

@@ -743,7 +743,7 @@ export class DataOpctlAccessRequest extends BoundDataSource {
   get extendDurationSeconds(): number { return this.getNumberAttribute('extend_duration_seconds'); }
   /** Whether it needed no approver. */
   get isAutoApproved(): IResolvable { return this.interpolationForAttribute('is_auto_approved'); }
-  /** Whether it tests an assignment. */
+  /** Whether it only tests an assignment, and gives no person access. */
   get isValidateAssignment(): IResolvable { return this.interpolationForAttribute('is_validate_assignment'); }
   /** The operator, by an id that only this request uses. */
   get operatorId(): string { return this.getStringAttribute('operator_id'); }

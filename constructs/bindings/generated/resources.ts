@@ -159,6 +159,8 @@ export interface OpctlOperatorControlAssignmentConfig extends TerraformMetaArgum
   readonly freeformTags?: Readonly<Record<string, string>>;
   /** Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`. */
   readonly definedTags?: Readonly<Record<string, string>>;
+  /** Setting or increasing it starts a validation, which the apply does not wait for. It cannot decrease. */
+  readonly validateAssignmentTrigger?: number;
 }
 
 /** `opctl_operator_control_assignment`: Puts a resource under a control, permanently or for a window. A removed assignment stays readable. */
@@ -184,6 +186,7 @@ export class OpctlOperatorControlAssignment extends BoundResource {
       remote_syslog_framing: config.remoteSyslogFraming,
       freeform_tags: config.freeformTags,
       defined_tags: config.definedTags,
+      validate_assignment_trigger: config.validateAssignmentTrigger,
     });
   }
   /** The control. Changing it is one atomic update. */
@@ -248,6 +251,8 @@ export class OpctlOperatorControlAssignment extends BoundResource {
   get timeOfAssignment(): string { return this.getStringAttribute('time_of_assignment'); }
   /** When it was removed. */
   get timeOfDeletion(): string { return this.getStringAttribute('time_of_deletion'); }
+  /** Setting or increasing it starts a validation, which the apply does not wait for. It cannot decrease. */
+  get validateAssignmentTrigger(): number { return this.getNumberAttribute('validate_assignment_trigger'); }
 }
 
 export interface OpctlResourceMaintenanceWindowsBlock {

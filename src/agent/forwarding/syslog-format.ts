@@ -26,6 +26,11 @@ export function hypervisorMessage(file: string, line: string): string {
   return withHeader(INFO, new Date().toISOString(), `type=HYPERVISOR ${fields}`);
 }
 
+export function validationMessage(validationId: string, nodeName: string): string {
+  const fields = `node=${quoteWithin(nodeName, 200)} validation=${quoteWithin(validationId, 200)}`;
+  return withHeader(INFO, new Date().toISOString(), `type=VALIDATION ${fields}`);
+}
+
 /** No message holds a line break, so either framing keeps it whole. */
 export function frame(messages: readonly string[], framing: SyslogServer['framing']): string {
   return messages.map((text) => (framing === 'NEWLINE' ? `${text}\n` : `${Buffer.byteLength(text)} ${text}`)).join('');

@@ -21,6 +21,17 @@ async function findFitting(database: Database, reference: string, type: Resource
   return action?.resourceTypes.includes(type) ? action : undefined;
 }
 
+export async function resolveAction(
+  database: Database,
+  reference: string,
+  type: ResourceType,
+  path: Path,
+): Promise<Action> {
+  const action = await findFitting(database, reference, type);
+  if (!action) throw invalid(path, actionProblem(reference, type, await loadCustomActions(database)) ?? '');
+  return action;
+}
+
 /** The actions, built-in or custom, that the list at `path` names by name or OCID. Each must fit the type. */
 export async function resolveActions(
   database: Database,
@@ -29,12 +40,8 @@ export async function resolveActions(
   path: Path,
 ): Promise<Action[]> {
   const actions: Action[] = [];
-  for (const [index, reference] of references.entries()) {
-    const action = await findFitting(database, reference, type);
-    if (!action)
-      throw invalid([...path, index], actionProblem(reference, type, await loadCustomActions(database)) ?? '');
-    actions.push(action);
-  }
+  for (const [index, reference] of references.entries())
+    actions.push(await resolveAction(database, reference, type, [...path, index]));
   return actions;
 }
 

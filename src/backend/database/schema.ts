@@ -28,6 +28,7 @@ export type ObjectTableName =
   | 'request_signatures'
   | 'nodes'
   | 'node_holdings'
+  | 'validations'
   | 'audit_chains';
 
 /** A row of a table that only grows. Ids sort in the order of writing. */

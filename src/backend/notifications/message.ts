@@ -1,6 +1,7 @@
 import { EVENT_TITLES } from '../../model/event-types';
 import { formatDuration } from '../../model/duration';
 import { printable } from '../../model/text';
+import { TEST_REQUEST_LABEL } from '../../model/validation';
 import type { Envelope } from '../events/envelope';
 import type { EventFacts } from '../events/facts';
 
@@ -43,7 +44,7 @@ export function messageAbout(event: Envelope, facts: EventFacts): Message {
   ] as const;
   return {
     id: event.eventId,
-    title: `${EVENT_TITLES[facts.name]}: ${facts.resourceName}`,
+    title: `${request.isValidateAssignment ? `[${TEST_REQUEST_LABEL}] ` : ''}${EVENT_TITLES[facts.name]}: ${facts.resourceName}`,
     body: lines.flatMap(labelled).join('\n'),
     event,
   };

@@ -21,6 +21,7 @@ import { ACCESS_REQUEST } from '../../model/kinds/access-request';
 import type { Kind } from '../../model/kinds/kind';
 import { PROVIDER_NAME } from '../../model/release';
 import type { DataSourceType, Provider } from '../protocol/provider';
+import { AssignmentResource } from './assignment-resource';
 import { asFailure } from './failures';
 import { historySource } from './history-source';
 import { ListSource } from './list-source';
@@ -83,7 +84,11 @@ export function createProvider(): Provider {
     resources: byTypeName(
       [...MANAGED, CUSTOM_ACTION],
       'name',
-      (kind) => new (kind === RESOURCE ? MachineResource : ManagedResource)(kind, session),
+      (kind) =>
+        new (kind === RESOURCE ? MachineResource : kind === ASSIGNMENT ? AssignmentResource : ManagedResource)(
+          kind,
+          session,
+        ),
     ),
     dataSources: {
       ...byTypeName(
