@@ -2,6 +2,7 @@ const { findPostgres } = require('./test/support/postgres');
 
 const common = {
   transform: { '\\.(ts|sh)$': '<rootDir>/test/support/transform.js' },
+  testEnvironment: '<rootDir>/test/support/environment.js',
   setupFiles: ['<rootDir>/test/support/setup.ts'],
 };
 const postgres = {
@@ -29,6 +30,7 @@ module.exports = {
     ...(hasPostgres ? [postgres] : []),
   ],
   testTimeout: 240_000,
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   maxWorkers: 2,
   reporters: ['default', '<rootDir>/test/support/tally.js'],
 };

@@ -12,6 +12,8 @@ const common = {
   target: 'node20',
   logLevel: 'warning',
   loader: { '.sh': 'text' },
+  // V8 builds the set of each \p{…} in a literal as it parses the file, even in code that never runs.
+  supported: { 'regexp-unicode-property-escapes': false },
 };
 const executable = { banner: { js: '#!/usr/bin/env node' } };
 
@@ -35,7 +37,6 @@ async function bundle() {
       ...executable,
       entryPoints: { provider: 'src/provider/main.ts' },
       minify: true,
-      keepNames: true,
       plugins: [parsedProto],
     }),
     build({ ...common, ...executable, entryPoints: { agent: 'src/cli/agent-main.ts' } }),

@@ -3,9 +3,9 @@ import { VERSION } from '../model/release';
 import { ACCESS_STACK } from '../model/settings';
 import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
+import { addAssignmentCommands } from './usage/assignment';
 import { addBackupCommands } from './usage/backup';
 import { addEvidenceCommands } from './usage/evidence';
-import { addAssignmentCommands } from './usage/assignment';
 import { addHostCommands } from './usage/host';
 import { addKeyCommands } from './usage/keys';
 import { addLogCommands } from './usage/logs';
@@ -74,12 +74,6 @@ program
   .action(action(async (options, folder) => (await import('./commands/provider')).install(options, folder)));
 
 addKeyCommands(program.command('user').description("the customer's users"), 'user');
-program
-  .command('user')
-  .description("the customer's users")
-  .command('key <name>')
-  .description('make an API key for a user, and add a profile of that name')
-  .action(action(async (options, name) => (await import('./commands/user')).key(options, name)));
 
 addAssignmentCommands(program);
 addRequestCommands(program);

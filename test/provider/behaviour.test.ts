@@ -83,8 +83,7 @@ test('tags that the server adds make no diff and survive an update, and other ta
   await admin.editControl(live, { definedTags });
   expect(await tf.changes()).toEqual({});
   await admin.editControl(live, { definedTags: { ...definedTags, Ops: { Trusted: 'yes' } } });
-  expect(await tf.changes()).toEqual({ [CONTROL]: 'update' });
-  await tf.apply();
+  expect(await tf.apply()).toEqual({ [CONTROL]: 'update' });
   expect((await admin.readControl(live)).definedTags).toEqual(definedTags);
 });
 
@@ -180,6 +179,14 @@ test('neither a lost permission nor another backend makes Terraform forget an ob
   tf.options.env = { OPCTL_CONFIG: (await testBackend()).config };
   expect(await tf.failure('apply -auto-approve')).toContain(`This state belongs to the tenancy ${backend.tenancy}`);
   expect(tf.attributes(CONTROL).state).toBe('CREATED');
+});
+
+test('the import command takes an id with blanks around it, and refuses one that does not exist', async () => {
+  const { id } = await admin.control();
+  const tf = await workspace(backend.config);
+  expect(await tf.failure(`import ${CONTROL} ${id.slice(0, -4)}aaaa`, control())).toContain('does not exist');
+  await tf.ok('import', CONTROL, ` ${id} `);
+  expect(tf.attributes(CONTROL).id).toBe(id);
 });
 
 test('a state of an earlier schema is upgraded', async () => {

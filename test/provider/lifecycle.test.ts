@@ -230,44 +230,71 @@ test('every resource type has a case', () => {
   expect(Object.keys(CASES).sort()).toEqual(Object.keys(createProvider().resources).sort());
 });
 
-test.concurrent.each(Object.keys(CASES))('%s goes through its whole life', async (type) => {
-  const { path, least, changed, outside, action = 'update', importId = ({ id }) => id } = await CASES[type]();
-  const tf = await workspace(backend.config);
-  const address = `${type}.it`;
-  const hcl = (attributes) => `resource "${type}" "it" ${body(attributes)}`;
-  const current = () => tf.attributes(address);
-  const url = () => `${path}/${current().fingerprint ?? current().id}`;
+// All types go through each step in one run of Terraform, since a run costs far more than a resource does.
+describe('every resource type', () => {
+  const cases = [];
+  let tf, created;
 
-  await tf.apply(hcl(least));
-  const created = current();
-  expect(created).toMatchObject(least);
-  expect(await tf.changes()).toEqual({});
+  const byAddress = (valueOf, among = cases) => Object.fromEntries(among.map((each) => [each.address, valueOf(each)]));
+  const current = ({ address }) => tf.attributes(address);
+  const lastingNow = (among) => byAddress((each) => lasting(current(each)), among);
+  const lastingAtFirst = (among) => byAddress(({ address }) => lasting(created[address]), among);
+  const url = (each) => `${each.path}/${current(each).fingerprint ?? current(each).id}`;
+  const resources = (attributesOf = ({ least }) => least) =>
+    cases.map((each) => `resource "${each.type}" "it" ${body(attributesOf(each))}\n`).join('');
+  const importIds = () => byAddress((each) => each.importId(current(each)));
+  const imports = (ids) =>
+    Object.entries(ids)
+      .map(([address, id]) => `import {\nto = ${address}\nid = "${id}"\n}\n`)
+      .join('');
 
-  expect(await tf.changes(hcl({ ...least, ...changed }))).toEqual({ [address]: action });
-  await tf.apply();
-  expect(current()).toMatchObject(changed);
-  expect(await tf.changes()).toEqual({});
+  beforeAll(async () => {
+    for (const [type, make] of Object.entries(CASES))
+      cases.push({ type, address: `${type}.it`, action: 'update', importId: ({ id }) => id, ...(await make()) });
+    tf = await workspace(backend.config);
+  });
 
-  // Leaving the attributes out again must undo each of them. A fresh import shows what the server really holds.
-  await tf.apply(hcl(least));
-  const before = current();
-  tf.forget();
-  await tf.ok('import', address, importId(before));
-  expect(await tf.changes()).toEqual({});
-  if (action === 'update') expect(lasting(current())).toEqual(lasting(created));
+  test('is created', async () => {
+    await tf.apply(resources());
+    created = byAddress(current);
+    expect(created).toMatchObject(byAddress(({ least }) => least));
+    expect(await tf.changes()).toEqual({});
+  });
 
-  if (outside) {
-    await admin.client.request({ method: 'PUT', path: url(), body: outside });
-    expect(await tf.changes()).toEqual({ [address]: 'update' });
-    await tf.apply();
-    expect(lasting(current())).toEqual(lasting(created));
-  }
+  test('is updated or replaced', async () => {
+    const done = await tf.apply(resources(({ least, changed }) => ({ ...least, ...changed })));
+    expect(done).toEqual(byAddress(({ action }) => action));
+    expect(byAddress(current)).toMatchObject(byAddress(({ changed }) => changed));
+    expect(await tf.changes()).toEqual({});
+  });
 
-  await admin.client.request({ method: 'DELETE', path: url() });
-  expect(await tf.changes()).toEqual({ [address]: 'create' });
-  await tf.apply();
+  test('loses the attributes that are left out again, as a fresh import shows', async () => {
+    await tf.apply(resources());
+    const ids = importIds();
+    tf.forget();
+    expect(await tf.apply(resources() + imports(ids))).toEqual(byAddress(() => 'import'));
+    expect(await tf.changes(resources())).toEqual({});
+    const updated = cases.filter(({ action }) => action === 'update');
+    expect(lastingNow(updated)).toEqual(lastingAtFirst(updated));
+  });
 
-  const last = current();
-  await tf.ok('destroy', '-auto-approve');
-  expect(await tf.failure(`import ${address} ${importId(last)}`)).toContain('does not exist, or has been removed');
+  test('is put right after a change from outside', async () => {
+    const drifted = cases.filter(({ outside }) => outside);
+    for (const each of drifted) await admin.client.request({ method: 'PUT', path: url(each), body: each.outside });
+    expect(await tf.apply()).toEqual(byAddress(() => 'update', drifted));
+    expect(lastingNow(drifted)).toEqual(lastingAtFirst(drifted));
+  });
+
+  test('is created again after a removal from outside', async () => {
+    for (const each of cases) await admin.client.request({ method: 'DELETE', path: url(each) });
+    expect(await tf.apply()).toEqual(byAddress(() => 'create'));
+  });
+
+  test('is destroyed, and can then not be imported', async () => {
+    const ids = importIds();
+    await tf.ok('destroy', '-auto-approve');
+    const output = await tf.failure('plan', resources() + imports(ids));
+    const isRefused = ({ address }) => output.includes(`${ids[address]} does not exist, or has been removed`);
+    expect(byAddress(isRefused)).toEqual(byAddress(() => true));
+  });
 });

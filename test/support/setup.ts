@@ -8,12 +8,11 @@ for (const name of Object.keys(process.env)) {
 }
 // No test trusts the machine's certificates, and reading them slows each of the thousands of Node processes.
 delete process.env.NODE_EXTRA_CA_CERTS;
-Object.assign(process.env, {
-  CHECKPOINT_DISABLE: '1',
-  TF_CLI_CONFIG_FILE: '/dev/null',
-  OCI_SDK_DEFAULT_CIRCUITBREAKER_ENABLED: 'false',
-});
+Object.assign(process.env, { CHECKPOINT_DISABLE: '1', TF_CLI_CONFIG_FILE: '/dev/null' });
 
-// Oracle's SDK warns about every refusal, and the tests provoke hundreds.
-const { warn } = console;
-console.warn = (...parts) => /^(Request cannot be retried|All retry attempts)/.test(String(parts[0])) || warn(...parts);
+// An RSA key takes a fifth of a second to make. Within a file each is new, but the next file gets the same ones again.
+let keysTaken = 0;
+jest.doMock('../../src/model/keys', () => {
+  const keys = jest.requireActual('../../src/model/keys');
+  return { ...keys, generateApiKey: () => (globalThis.WORKER.apiKeys[keysTaken++] ??= keys.generateApiKey()) };
+});

@@ -1,18 +1,30 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { installProvider } from '../../constructs/provider-mirror';
 import { scratch, write } from './files';
-import { opctlIn, run, succeed } from './process';
+import { run, succeed } from './process';
 
 const REQUIREMENTS = 'terraform {\n  required_providers {\n    opctl = { source = "localhost/opctl/opctl" }\n  }\n}\n';
 
-/** Real Terraform on plain HCL, with the provider from `opctl provider install`. */
+/** The changes in the output of `plan -json` or `apply -json`, by address. */
+function changesIn({ stdout }) {
+  const messages = stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  return Object.fromEntries(
+    messages.filter(({ type }) => type === 'planned_change').map(({ change }) => [change.resource.addr, change.action]),
+  );
+}
+
+/** Real Terraform on plain HCL, with the built provider. */
 export async function workspace(config) {
   const folder = scratch();
   const options = { cwd: folder, env: { OPCTL_CONFIG: config } };
   const terraform = (command, ...args) => run('terraform', [command, '-no-color', ...args], options);
   const ok = (command, ...args) => succeed('terraform', [command, '-no-color', ...args], options);
   write(folder, 'versions.tf', REQUIREMENTS);
-  await opctlIn(scratch()).ok(['provider', 'install', join(folder, 'mirror')]);
+  installProvider(join(folder, 'mirror'));
   await ok('init', '-plugin-dir=mirror');
   const stateFile = join(folder, 'terraform.tfstate');
   const state = () => JSON.parse(readFileSync(stateFile, 'utf8'));
@@ -29,7 +41,8 @@ export async function workspace(config) {
     attributes: (address) =>
       state().resources.find(({ mode, type, name }) => `${mode === 'data' ? 'data.' : ''}${type}.${name}` === address)
         ?.instances[0]?.attributes,
-    apply: (hcl) => (configure(hcl), ok('apply', '-auto-approve')),
+    /** Resolves to what it did, by address. */
+    apply: async (hcl) => (configure(hcl), changesIn(await ok('apply', '-auto-approve', '-json'))),
     /** Terraform's errors, with its line wrapping undone. */
     async failure(command, hcl) {
       configure(hcl);
@@ -38,17 +51,6 @@ export async function workspace(config) {
       return output.replace(/\s+/g, ' ');
     },
     /** What a plan would do, by address. */
-    async changes(hcl) {
-      configure(hcl);
-      const lines = (await ok('plan', '-json')).stdout
-        .trim()
-        .split('\n')
-        .map((line) => JSON.parse(line));
-      return Object.fromEntries(
-        lines
-          .filter(({ type }) => type === 'planned_change')
-          .map(({ change }) => [change.resource.addr, change.action]),
-      );
-    },
+    changes: async (hcl) => (configure(hcl), changesIn(await ok('plan', '-json'))),
   };
 }

@@ -16,7 +16,6 @@ export async function groupsOf(database: Database, userId: string): Promise<Prin
   return found.filter((group) => group !== undefined);
 }
 
-/** Read afresh for each request, so that a removed key or membership stops working at once. */
 export async function findCaller(database: Database, keyId: string): Promise<Caller | undefined> {
   const key = await apiKeys.getLive(database, keyId);
   const user = key && (await users.get(database, key.userId));

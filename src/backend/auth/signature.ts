@@ -1,5 +1,4 @@
-import { type KeyObject, verify } from 'node:crypto';
-import { readPublicKey } from '../../model/keys';
+import { verify } from 'node:crypto';
 import {
   BODY_HEADERS,
   bodyDigest,
@@ -9,12 +8,11 @@ import {
   signingString,
 } from '../../model/signing';
 import { quote } from '../../model/text';
-import type { Database } from '../database/schema';
 import { type ApiError, notAuthenticated } from '../http/errors';
-import { apiKeys } from '../identity/tables';
+import type { Signers } from './signers';
 
 const LARGEST_CLOCK_SKEW_MILLISECONDS = 5 * 60_000;
-const MOST_CACHED_KEYS = 10_000;
+const PARAMETERS = ['keyId', 'headers', 'signature', 'algorithm', 'version'];
 
 type SignedRequest = Signable & { readonly body: Buffer };
 
@@ -22,16 +20,6 @@ interface Signature {
   readonly keyId: string;
   readonly headers: readonly string[];
   readonly value: Buffer;
-}
-
-// Parsing a key costs more than verifying with it. Whether a key is still valid is never cached.
-const parsedKeys = new Map<string, KeyObject>();
-
-function parsedKey(pem: string): KeyObject {
-  if (parsedKeys.size >= MOST_CACHED_KEYS) parsedKeys.clear();
-  const key = parsedKeys.get(pem) ?? readPublicKey(pem);
-  parsedKeys.set(pem, key);
-  return key;
 }
 
 function parseAuthorization(header: string): Signature {
@@ -43,7 +31,7 @@ function parseAuthorization(header: string): Signature {
     }
     parameters.set(name, value);
   }
-  const { keyId, headers, signature, algorithm, version = '1' } = Object.fromEntries(parameters);
+  const [keyId, headers, signature, algorithm, version = '1'] = PARAMETERS.map((name) => parameters.get(name));
   if (!keyId || !headers || !signature) {
     throw notAuthenticated(
       'The request is not signed: expected Authorization: Signature with keyId, headers and signature.',
@@ -60,9 +48,9 @@ function dateHeaderOf(signed: readonly string[]): string {
 
 /** A request's signature, the text that it covers and the time that it claims. */
 export function readSignature(request: Signable): Signature & { readonly text: string; readonly time: number } {
-  const signature = parseAuthorization(request.headers.authorization?.toString() ?? '');
-  const time = Date.parse(String(request.headers[dateHeaderOf(signature.headers)]));
-  return { ...signature, text: signingString(request, signature.headers), time };
+  const { keyId, headers, value } = parseAuthorization(request.headers.authorization?.toString() ?? '');
+  const time = Date.parse(String(request.headers[dateHeaderOf(headers)]));
+  return { keyId, headers, value, text: signingString(request, headers), time };
 }
 
 function checkCoverage(request: SignedRequest, signed: readonly string[], time: number, now: Date): void {
@@ -92,13 +80,13 @@ export function badCredentials(reason: string): ApiError {
 }
 
 /** Returns the id of the key that signed a request. */
-export async function verifySignature(database: Database, request: SignedRequest, now: Date): Promise<string> {
+export async function verifySignature(signers: Signers, request: SignedRequest, now: Date): Promise<string> {
   const { keyId, headers, value, text, time } = readSignature(request);
   checkCoverage(request, headers, time, now);
-  const key = await apiKeys.getLive(database, keyId);
+  const key = await signers.key(keyId);
   if (!key) throw badCredentials(`no key ${quote(keyId)}`);
   // Node reads header bytes as Latin-1, so this gives back the bytes that were sent.
   const signed = Buffer.from(text, 'latin1');
-  if (!verify('sha256', signed, parsedKey(key.keyValue), value)) throw badCredentials(`wrong signature for ${keyId}`);
+  if (!verify('sha256', signed, key, value)) throw badCredentials(`wrong signature for ${keyId}`);
   return keyId;
 }

@@ -37,9 +37,9 @@ export class Worker {
     this.isQueued = false;
     clearTimeout(this.timer);
     if (this.isStopped) return;
-    const due = await this.step().catch((error: unknown) =>
-      log({ time: clock().toISOString(), worker: this.name, reason: error instanceof Error ? error.stack : error }),
-    );
+    const due = await this.step().catch((error: unknown) => {
+      log({ time: clock().toISOString(), worker: this.name, reason: error instanceof Error ? error.stack : error });
+    });
     const wait = Math.min(due ? due.getTime() - clock().getTime() : Infinity, LONGEST_SLEEP_MILLISECONDS);
     this.timer = setTimeout(() => void this.wake(), Math.max(wait, 0));
   }

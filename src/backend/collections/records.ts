@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Path } from '../../model/errors';
 import type { DefinedTags, Values } from '../../model/fields';
 import { type Kind, parentField, titleOf } from '../../model/kinds/kind';
@@ -9,6 +9,8 @@ import { DELETED, type Stored, type Where } from '../database/table';
 import { ApiError, conflict } from '../http/errors';
 import type { Call } from '../http/route';
 import type { Access, Collection } from './collection';
+
+type View = 'whole' | 'summary';
 
 export function fieldsOf(record: Stored): Values {
   return record as unknown as Values;
@@ -33,7 +35,7 @@ export async function loadFor<T extends Stored>(
 ): Promise<T> {
   const record = await collection.table.get(call.database, id);
   const parent = parentField(collection.kind) ?? '';
-  const need = { ...collection.need(access, record), path };
+  const need = path ? { ...collection.need(access, record), path } : collection.need(access, record);
   if (!record) throw call.gate.missing(need);
   const target = await targetOf(call, collection, record);
   if (record.lifecycleState === DELETED && !collection.showsRemoved) throw call.gate.missing(need, target);
@@ -44,7 +46,7 @@ export async function loadFor<T extends Stored>(
 }
 
 export function etagOf({ id, revision }: Stored): string {
-  return createHash('sha256').update(`${id} ${revision}`).digest('hex').slice(0, 32);
+  return hash('sha256', `${id} ${revision}`).slice(0, 32);
 }
 
 export function checkEtag({ ifMatch }: Call, record: Stored): void {
@@ -99,10 +101,23 @@ export async function commit<T extends Stored>(
   return saved;
 }
 
+const blanks = new WeakMap<Kind, Record<View, Values>>();
+
+/** A kind's fields without values. Filling in a copy is much quicker than growing an object key by key. */
+function blankOf(kind: Kind, view: View): Values {
+  const known = blanks.get(kind);
+  if (known) return known[view];
+  const fields = Object.entries(kind.fields);
+  const blank = (shown: typeof fields): Values => Object.fromEntries(shown.map(([name]) => [name, undefined]));
+  blanks.set(kind, { whole: blank(fields), summary: blank(fields.filter(([, field]) => !field.detail)) });
+  return blankOf(kind, view);
+}
+
 /** The API's view of an object: the fields of its kind and nothing else that is stored with it. */
-export function present(kind: Kind, values: Values, view: 'whole' | 'summary' = 'whole'): Values {
-  const shown = Object.entries(kind.fields).filter(([, field]) => view === 'whole' || !field.detail);
-  return Object.fromEntries(shown.map(([name]) => [name, values[name]]));
+export function present(kind: Kind, values: Values, view: View = 'whole', derived: Values = {}): Values {
+  const shown: Record<string, unknown> = { ...blankOf(kind, view) };
+  for (const name in shown) shown[name] = name in derived ? derived[name] : values[name];
+  return shown;
 }
 
 export function presentRecord<T extends Stored>(
@@ -111,5 +126,5 @@ export function presentRecord<T extends Stored>(
   record: T,
   view?: 'summary',
 ): Values {
-  return present(collection.kind, { ...fieldsOf(record), ...collection.derive?.(call, record, view) }, view);
+  return present(collection.kind, fieldsOf(record), view, collection.derive?.(call, record, view));
 }

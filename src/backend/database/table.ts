@@ -1,4 +1,4 @@
-import type { SelectQueryBuilder } from 'kysely';
+import { CompiledQuery, type SelectQueryBuilder } from 'kysely';
 import type { DefinedTags } from '../../model/fields';
 import { snakeCase } from '../../model/text';
 import type { Database, ObjectRow, ObjectTableName, Schema } from './schema';
@@ -58,8 +58,10 @@ export class Table<T extends Stored> {
 
   /** Finds removed records too. */
   async get(database: Database, id: string): Promise<T | undefined> {
-    const [record] = await this.read(this.select(database, {}, true).where('id', '=', id));
-    return record;
+    // Building this query takes longer than running it, and SQLite accepts PostgreSQL's `$1` too.
+    const query = CompiledQuery.raw(`select document from ${this.name} where id = $1`, [id]);
+    const [row] = (await database.executeQuery<{ document: string }>(query)).rows;
+    return row && (JSON.parse(row.document) as T);
   }
 
   async getLive(database: Database, id: string): Promise<T | undefined> {

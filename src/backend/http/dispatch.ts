@@ -1,7 +1,8 @@
 import { bodyDigest } from '../../model/signing';
-import { type Caller, findCaller } from '../auth/callers';
+import type { Caller } from '../auth/callers';
 import { Gate } from '../auth/gate';
 import { badCredentials, verifySignature } from '../auth/signature';
+import { type Signers, StoredSigners } from '../auth/signers';
 import { markTermsChanged } from '../requests/terms-revision';
 import { notAuthorizedOrNotFound } from './errors';
 import { parseBody, readParameters } from './input';
@@ -22,10 +23,16 @@ async function runAuthorized(route: Route, call: Call): Promise<Reply> {
   return reply;
 }
 
-async function callOf(route: Route, incoming: Incoming, keyId: string, moment: Moment): Promise<Call> {
+async function callOf(
+  route: Route,
+  incoming: Incoming,
+  keyId: string,
+  moment: Moment,
+  signers: Signers = new StoredSigners(moment.database),
+): Promise<Call> {
   const { database, authorizer, now } = moment;
   const { audience = 'user' } = route;
-  const caller = await (route.identify?.(incoming, moment) ?? findCaller(database, keyId));
+  const caller = await (route.identify?.(incoming, moment) ?? signers.caller(keyId));
   if (!caller) throw badCredentials(`the owner of ${keyId} is not active`);
   if (audience !== 'anyone' && caller.type !== audience)
     throw notAuthorizedOrNotFound(`this is for ${AUDIENCES[audience]}.`, {
@@ -33,7 +40,9 @@ async function callOf(route: Route, incoming: Incoming, keyId: string, moment: M
       isToOperator: caller.type === 'operator',
     });
   return {
-    ...moment,
+    database,
+    authorizer,
+    now,
     caller,
     keyId,
     incoming,
@@ -54,9 +63,21 @@ async function run(route: Route, incoming: Incoming, keyId: string, moment: Mome
   return oncePerToken(call, token, `${incoming.target} ${bodyDigest(incoming.body)}`, () => runAuthorized(route, call));
 }
 
+async function read(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
+  const { database, directory, clock, throttle } = services;
+  const { authorizer, signers } = await directory.forReading(database);
+  const now = clock();
+  const keyId = await verifySignature(signers, incoming, now);
+  throttle.admit(keyId);
+  return runAuthorized(route, await callOf(route, incoming, keyId, { database, authorizer, now }, signers));
+}
+
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
 export async function dispatch(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
-  const keyId = route.identify ? '' : await verifySignature(services.database, incoming, services.clock());
+  if (route.method === 'GET' && !route.identify && !route.hold) return read(route, incoming, services);
+  const keyId = route.identify
+    ? ''
+    : await verifySignature(new StoredSigners(services.database), incoming, services.clock());
   if (keyId) services.throttle.admit(keyId);
   // A stranger is turned away before the write lock is taken.
   await route.identify?.(incoming, await momentOf(services));

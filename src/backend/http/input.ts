@@ -19,7 +19,8 @@ function nestsTooDeep(body: unknown): boolean {
 
 /** Oracle's SDK sends an empty object as no body at all. */
 export function parseBody(bytes: Buffer): unknown {
-  const body = bytes.length === 0 ? {} : parseJson(bytes);
+  if (bytes.length === 0) return {};
+  const body = parseJson(bytes);
   if (nestsTooDeep(body)) throw new ApiError(400, 'CannotParseRequest', `The body nests over ${DEEPEST_BODY} deep.`);
   return body;
 }

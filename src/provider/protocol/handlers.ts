@@ -107,6 +107,8 @@ export function handlersFor(provider: Provider): Record<string, Handler> {
       provider: { block: encodeBlock(provider.schema) },
       resources: encodeSchemas(provider.resources),
       dataSources: encodeSchemas(provider.dataSources),
+      // Terraform then asks once for each command, and not each time that it starts the provider.
+      capabilities: { schemaCallIsOptional: true },
     }),
     // Terraform has checked the types; everything else depends on files that may not exist until apply.
     ValidateProviderConfig: () => ({}),
