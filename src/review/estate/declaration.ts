@@ -1,0 +1,93 @@
+import type { Path } from '../../model/errors';
+import type { Values } from '../../model/fields';
+import type { Kind } from '../../model/kinds/kind';
+import { derivedOcid, isOcid } from '../../model/ocid';
+
+/** Where something is written, as far as its source can tell. */
+export interface Place {
+  readonly file?: string;
+  /** The git revision that the file was read from. */
+  readonly revision?: string;
+  readonly line?: number;
+  readonly column?: number;
+  /** A path in a manifest, a construct's path, a Terraform address or an OCID. */
+  readonly address?: string;
+}
+
+/** One object of any source, in the API's terms. */
+export interface Declaration {
+  readonly kind: Kind;
+  /** What the source's other objects call it: its OCID, if the source knows that. */
+  readonly id: string;
+  /** In Terraform. */
+  readonly address?: string;
+  /** Its fields. An unset one may be absent. */
+  readonly values: Values;
+  /** The source only looks it up, and says no more about it than `values` holds. */
+  readonly isForeign?: boolean;
+  /** Fields that Terraform leaves as they are in the backend. */
+  readonly keeps?: readonly string[];
+  /** The place of a field, or of the nearest thing around it. */
+  locate(path: Path): Place;
+}
+
+/** Something that bears on access, and that a source does not reveal. */
+export interface Doubt {
+  readonly subject: string;
+  readonly why: string;
+  readonly place: Place;
+}
+
+export interface Suppression {
+  readonly rule: string;
+  /** The names of what it is for. Absent for every finding of the rule. */
+  readonly for?: readonly string[];
+  readonly reason: string;
+  readonly place: Place;
+}
+
+/** What a reader makes of one source. */
+export interface Description {
+  readonly declarations: readonly Declaration[];
+  readonly doubts?: readonly Doubt[];
+  /** The compartments that the stricter checks apply to, by id, name or path. */
+  readonly regulated?: readonly string[];
+  readonly suppressions?: readonly Suppression[];
+  /** How each agent and backend is installed, as text that changes when that does. */
+  readonly installations?: ReadonlyMap<string, string>;
+  /** Whether it holds what every backend starts with. */
+  readonly isWhole?: boolean;
+}
+
+const PENDING = 'ocid1.pending.';
+export const SOME_TENANCY = 'ocid1.tenancy.oc1..pending';
+
+/** An id that can stand in a statement, for an object whose OCID is not known yet. */
+export function pendingId(address: string): string {
+  return derivedOcid('pending', address);
+}
+
+export function isRealOcid(id: string): boolean {
+  return id.startsWith('ocid1.') && isOcid(id) && !id.startsWith(PENDING) && id !== SOME_TENANCY;
+}
+
+export function isTenancyId(id: string): boolean {
+  // An API key's id begins with that of its tenancy.
+  return id.startsWith('ocid1.tenancy.') && !id.includes('/');
+}
+
+export function mergeDescriptions(parts: readonly Description[]): Description {
+  return {
+    declarations: parts.flatMap((part) => part.declarations),
+    doubts: parts.flatMap((part) => part.doubts ?? []),
+    regulated: parts.flatMap((part) => part.regulated ?? []),
+    suppressions: parts.flatMap((part) => part.suppressions ?? []),
+    installations: new Map(parts.flatMap((part) => [...(part.installations ?? [])])),
+    isWhole: parts.some((part) => part.isWhole),
+  };
+}
+
+export function placeText({ file, revision, line, address }: Place): string {
+  if (!file) return address ?? 'built in';
+  return `${revision === undefined ? '' : `${revision}:`}${file}${line ? `:${line}` : ''}${address ? ` (${address})` : ''}`;
+}

@@ -1,0 +1,63 @@
+import { compareCages } from './compare/cages';
+import type { Change } from './compare/changes';
+import { Comparison } from './compare/comparison';
+import { notesOf } from './compare/notes';
+import { comparePermissions } from './compare/permissions';
+import { compareReach } from './compare/reach';
+import { compareResources } from './compare/resources';
+import { compareUsers } from './compare/users';
+import { buildEstate } from './estate/build';
+import type { Description, Suppression } from './estate/declaration';
+
+export type Verdict = 'same' | 'narrower' | 'wider' | 'mixed';
+
+export interface Review {
+  readonly verdict: Verdict;
+  readonly changes: readonly Change[];
+  /** The new side's suppressions of checks. */
+  readonly suppressions: readonly (Suppression & { readonly isNew: boolean })[];
+  /** Other changes. They do not bear on the verdict. */
+  readonly notes: readonly string[];
+}
+
+export function isLooser(verdict: Verdict): boolean {
+  return verdict === 'wider' || verdict === 'mixed';
+}
+
+function verdictOf(changes: readonly Change[]): Verdict {
+  const [first, second] = new Set(changes.map(({ direction }) => direction));
+  return second ? 'mixed' : (first ?? 'same');
+}
+
+function suppressionsOf(before: Description, after: Description): Review['suppressions'] {
+  const keyOf = (each: Suppression): string => JSON.stringify([each.rule, each.for?.toSorted(), each.reason]);
+  const known = new Set(before.suppressions?.map(keyOf));
+  const all = (after.suppressions ?? []).map((each) => ({ ...each, isNew: !known.has(keyOf(each)) }));
+  return all.sort((first, second) => Number(second.isNew) - Number(first.isNew));
+}
+
+/** How access differs between two versions of an estate, at any time from `now` on. */
+export function review(before: Description, after: Description, now: Date): Review {
+  const comparison = new Comparison(buildEstate(before), buildEstate(after), now.getTime());
+  for (const compare of [compareResources, compareReach, compareCages, compareUsers, comparePermissions])
+    compare(comparison);
+
+  const doubts = [...(after.doubts ?? []), ...(before.doubts ?? [])];
+  for (const { subject, why, place } of doubts) {
+    comparison.changes.add(
+      { direction: 'wider', kind: 'unknown', risk: 'high', what: 'may give more access', uncertainty: why },
+      subject,
+      () => 'The value could be the loosest that is possible. Review a plan in which it is known, or write it out.',
+      () => [place],
+    );
+  }
+  // What seems narrower may be no more than a value that is not known.
+  const changes = comparison.changes.ranked().filter(({ direction }) => doubts.length === 0 || direction === 'wider');
+  const withheld = doubts.length > 0 ? ['While values are unknown, nothing is reported as narrower.'] : [];
+  return {
+    verdict: verdictOf(changes),
+    changes,
+    suppressions: suppressionsOf(before, after),
+    notes: [...withheld, ...comparison.notes, ...notesOf(comparison)],
+  };
+}
