@@ -5,7 +5,7 @@ import { definedTagsProblems, freeformTagsProblems, nestDefinedTags } from '../m
 import { quote } from '../model/text';
 import type { Findings } from './findings';
 import { SECTION_NAMES } from './schema';
-import type { Section, Sections, SiftedSections } from './types';
+import type { ChecksEntry, Section, Sections, Sifted, SiftedSections } from './types';
 
 /** The id of the tenancy in a manifest's tree, where every other compartment's id is its name. */
 export const TENANCY = '';
@@ -33,7 +33,27 @@ function checkDistinct(sections: SiftedSections, section: keyof Sections, findin
   }
 }
 
-export function checkNames(sections: SiftedSections, findings: Findings): void {
+/** Entries that give themselves a name must still differ from their neighbours. */
+function checkOwnNames(sections: SiftedSections, findings: Findings): void {
+  for (const section of ['compartments', 'resources', 'logGroups'] as const) {
+    const entries = entriesOf<{ name?: string; parent?: string; compartment?: string }>(sections[section]);
+    if (!entries.some(([, { name }]) => name)) continue;
+    const seen = new Map<string, string>();
+    for (const [key, { name = key, parent, compartment }] of entries) {
+      const place = `${parent ?? compartment ?? TENANCY}/${name.toLowerCase()}`;
+      const twin = seen.get(place);
+      if (twin && twin.toLowerCase() !== key.toLowerCase())
+        findings.atKey([section, key], `has the same name as ${quote(twin)}, in the same compartment`);
+      seen.set(place, key);
+    }
+  }
+}
+
+export function checkNames(
+  sections: SiftedSections,
+  checks: Sifted<ChecksEntry> | undefined,
+  findings: Findings,
+): void {
   function refer(
     target: keyof typeof SINGULARS,
     name: string | undefined,
@@ -42,7 +62,7 @@ export function checkNames(sections: SiftedSections, findings: Findings): void {
   ): void {
     if (name === undefined || name in sections[target] || builtIn.includes(name)) return;
     const hint =
-      target === 'compartments' && /^(tenancy|root)$/i.test(name)
+      target === 'compartments' && builtIn.length === 0 && /^(tenancy|root)$/i.test(name)
         ? '; for the tenancy, leave this key out'
         : findings.suggest(name, () => [...Object.keys(sections[target]), ...builtIn]);
     findings.atValue(path, `there is no ${SINGULARS[target]} ${quote(name)}${hint}`);
@@ -81,6 +101,10 @@ export function checkNames(sections: SiftedSections, findings: Findings): void {
     refer('controls', control, ['assignments', name, 'control']);
     referToAll('resources', resources, ['assignments', name, 'resources']);
   }
+  checks?.regulated?.forEach((name, index) => {
+    if (name !== 'tenancy') refer('compartments', name, ['checks', 'regulated', index], ['tenancy']);
+  });
+  checkOwnNames(sections, findings);
   const extra = Object.keys(sections.groups[ADMINISTRATORS] ?? {}).find((key) => key !== 'members');
   if (extra)
     findings.atKey(['groups', ADMINISTRATORS, extra], 'this group exists already, so its entry can only add members');
@@ -99,7 +123,7 @@ export function buildTree({ compartments }: SiftedSections, findings: Findings):
     if (ancestors.length < DEEPEST_COMPARTMENT) {
       return {
         id: name,
-        name,
+        name: compartments[name]?.name ?? name,
         parentId: ancestors[0] !== undefined && ancestors[0] in compartments ? ancestors[0] : TENANCY,
       };
     }

@@ -38,20 +38,29 @@ export function readLimited(file: string, limit: number, limitInWords: string): 
   return decodeText(Buffer.concat(chunks), file);
 }
 
+/** Reads a key or a certificate by its path as the manifest has it. */
+export type PemReader = (written: string, limit: number, limitInWords: string) => string;
+
+export function pemReaderIn(folder: string): PemReader {
+  return (written, limit, limitInWords) => {
+    const file = resolve(folder, written);
+    if (statSync(file, { throwIfNoEntry: false })?.isFile() === false)
+      throw new UserError(`${quote(written)} is not a file`);
+    return readLimited(file, limit, limitInWords);
+  };
+}
+
 /** Loads the keys and certificates that a manifest names. Nothing but their PEM blocks is kept or ever shown. */
 export function loadPemFiles(
   { users, assignments }: SiftedSections,
-  folder: string,
+  read: PemReader,
   findings: Findings,
 ): Map<string, string> {
   const files = new Map<string, string>();
   function load(written: string | undefined, format: 'publicKey' | 'certificates', path: Path): void {
     if (written === undefined) return;
     try {
-      const file = resolve(folder, written.replaceAll('\\', '/'));
-      if (statSync(file, { throwIfNoEntry: false })?.isFile() === false)
-        throw new UserError(`${quote(written)} is not a file`);
-      const text = readLimited(file, LARGEST_PEM_FILE, '64 kB');
+      const text = read(written.replaceAll('\\', '/'), LARGEST_PEM_FILE, '64 kB');
       const problem = FORMATS[format].problem(text);
       if (problem) findings.atValue(path, `${quote(written)} ${problem}`);
       else files.set(written, FORMATS[format].canonical(text));

@@ -4,8 +4,10 @@ import type { FormatName } from '../model/formats';
 import { ASSIGNMENT, CONTROL, LOG, POLICY } from '../model/kinds';
 import { DESCRIPTION } from '../model/kinds/kind';
 import { RESOURCE_TYPE_NAMES } from '../model/resource-types';
+import { RULE_NAMES } from '../review/checks/packs';
 import { ACTION_PROPERTIES } from './action-schema';
 import { BACKEND_SCHEMA, NODE_SCHEMA } from './hosts-schema';
+import { KEEPABLE } from './imports';
 import type { Sections } from './types';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
@@ -93,10 +95,18 @@ const DESCRIBED = { description: text('What it is for.'), ...TAGGED };
 const PLACED = { compartment: text('Its compartment. Default: the tenancy.'), ...DESCRIBED };
 const RESOURCE_TYPE: Schema = { type: 'string', enum: RESOURCE_TYPE_NAMES, description: 'The type of machine.' };
 
+function ownName(format: FormatName): Record<string, Schema> {
+  return { name: text("Its name, if not the entry's, for two of one name in different compartments.", format) };
+}
+
 const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema]> = {
   compartments: [
     'name',
-    object('Folders, which policies grant access to.', { parent: text('Default: the tenancy.'), ...DESCRIBED }),
+    object('Folders, which policies grant access to.', {
+      parent: text('Default: the tenancy.'),
+      ...ownName('name'),
+      ...DESCRIBED,
+    }),
   ],
   users: [
     'userName',
@@ -113,7 +123,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
       ...DESCRIBED,
     }),
   ],
-  logGroups: ['displayName', object('Groups of logs.', PLACED)],
+  logGroups: ['displayName', object('Groups of logs.', { ...ownName('displayName'), ...PLACED })],
   resources: [
     'displayName',
     object(
@@ -128,6 +138,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
           maxItems: 1000,
         },
         containerDatabases: shortList('The container databases of an autonomous VM cluster.', 'name'),
+        ...ownName('displayName'),
         ...PLACED,
       },
       ['type'],
@@ -199,6 +210,10 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
           type: 'boolean',
           description: 'Whether requests need no approval during maintenance windows.',
         },
+        writeStatements: {
+          type: 'boolean',
+          description: 'Whether it writes the IAM statements that its approvers and the service need. Default: true.',
+        },
         syslog: object(
           'Forwards audit logs over TLS. Only on a permanent assignment.',
           {
@@ -241,6 +256,36 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
 
 export const SECTION_NAMES = Object.keys(ENTRIES) as (keyof Sections)[];
 
+export const CHECKS_SCHEMA: Schema = object('Settings for the checks that `opctl check` runs.', {
+  regulated: list('Compartments that the stricter checks apply to, with all below them; or `tenancy`.'),
+  suppress: {
+    type: 'array',
+    description: 'Findings that are accepted. Every review lists them.',
+    items: object(
+      'One suppression.',
+      {
+        rule: { type: 'string', enum: RULE_NAMES, description: 'The rule.' },
+        for: { ...list('The names of what the findings are about. Default: all findings of the rule.'), minItems: 1 },
+        reason: { ...text('Why they are accepted.'), minLength: 1 },
+      },
+      ['rule', 'reason'],
+    ),
+  },
+});
+
+export const IMPORT_SCHEMA: Schema = object(
+  'Objects that exist already, by Terraform address. Each becomes an `import` block; `opctl import` writes them.',
+  {
+    id: text('Its OCID.'),
+    keep: {
+      type: 'array',
+      description: 'Attributes that a manifest cannot state, and that stay as they are.',
+      items: { type: 'string', enum: Object.keys(KEEPABLE) },
+    },
+  },
+  ['id'],
+);
+
 export const MANIFEST_SCHEMA: Schema = object(
   "A fleet's operator access policy.",
   {
@@ -249,6 +294,8 @@ export const MANIFEST_SCHEMA: Schema = object(
       Object.entries(ENTRIES).map(([name, [names, entry]]) => [name, map(entry.description ?? '', entry, names)]),
     ),
     backend: BACKEND_SCHEMA,
+    checks: CHECKS_SCHEMA,
+    imports: map(IMPORT_SCHEMA.description ?? '', IMPORT_SCHEMA),
   },
   ['version'],
 );

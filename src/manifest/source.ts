@@ -42,6 +42,11 @@ export class Source {
     return this.lines.linePos(offset).line;
   }
 
+  positionOf(offset: number): { line: number; column: number } {
+    const { line, col } = this.lines.linePos(offset);
+    return { line: Math.max(line, 1), column: Math.max(col, 1) };
+  }
+
   report(offset: number, message: string): void {
     if (this.found.push({ offset, message }) < MOST_PROBLEMS) return;
     this.found.push({ offset: this.text.length, message: 'checking stopped after 100,000 problems' });
@@ -53,10 +58,7 @@ export class Source {
     const distinct = new Map(this.found.map((problem) => [`${problem.offset} ${problem.message}`, problem]));
     const problems = [...distinct.values()]
       .sort((first, second) => first.offset - second.offset)
-      .map(({ offset, message }): ManifestProblem => {
-        const { line, col } = this.lines.linePos(offset);
-        return { file: this.file, line: Math.max(line, 1), column: Math.max(col, 1), message };
-      });
+      .map(({ offset, message }): ManifestProblem => ({ file: this.file, ...this.positionOf(offset), message }));
     throw new ManifestError(problems);
   }
 

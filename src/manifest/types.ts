@@ -20,7 +20,12 @@ interface Placed extends Described {
   readonly compartment?: string;
 }
 
-export interface CompartmentEntry extends Described {
+interface Renamed {
+  /** Absent where it is the entry's. */
+  readonly name?: string;
+}
+
+export interface CompartmentEntry extends Described, Renamed {
   readonly parent?: string;
 }
 
@@ -33,9 +38,9 @@ export interface GroupEntry extends Described {
   readonly members?: readonly string[];
 }
 
-export type LogGroupEntry = Placed;
+export type LogGroupEntry = Placed & Renamed;
 
-export interface ResourceEntry extends Placed {
+export interface ResourceEntry extends Placed, Renamed {
   readonly type: ResourceType;
   readonly id?: string;
   readonly maintenanceWindows?: readonly Window[];
@@ -46,8 +51,7 @@ export interface ActionEntry extends Described, Omit<CustomAction, 'name'> {
   readonly inherits?: CagedActionName;
 }
 
-export interface ControlEntry extends Placed {
-  readonly name?: string;
+export interface ControlEntry extends Placed, Renamed {
   readonly resourceType: ResourceType;
   readonly preApproved?: 'all' | 'none' | readonly string[];
   readonly approverGroups?: readonly string[];
@@ -67,6 +71,7 @@ export interface AssignmentEntry extends Omit<Described, 'description'> {
   readonly window?: Window;
   readonly comment?: string;
   readonly autoApproveDuringMaintenance?: boolean;
+  readonly writeStatements?: boolean;
   readonly syslog?: {
     readonly host: string;
     readonly port?: number;
@@ -92,6 +97,16 @@ export interface BackendEntry extends BackendSettings {
   readonly install: Target;
 }
 
+export interface ChecksEntry {
+  readonly regulated?: readonly string[];
+  readonly suppress?: readonly { readonly rule: string; readonly for?: readonly string[]; readonly reason: string }[];
+}
+
+export interface ImportEntry {
+  readonly id: string;
+  readonly keep?: readonly string[];
+}
+
 export interface Sections {
   readonly compartments: Section<CompartmentEntry>;
   readonly users: Section<UserEntry>;
@@ -109,6 +124,9 @@ export interface Sections {
 export interface Manifest extends Sections {
   /** The paths of files here and in `nodes` are absolute. */
   readonly backend?: BackendEntry;
+  readonly checks?: ChecksEntry;
+  /** By Terraform address. */
+  readonly imports?: Section<ImportEntry>;
   /** The keys and certificates that entries name, in PEM form, by their paths as written. */
   readonly files: ReadonlyMap<string, string>;
 }
