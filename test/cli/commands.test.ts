@@ -112,12 +112,12 @@ test('check prints a summary or every error, as text or JSON', async () => {
   });
 });
 
-test('init overwrites nothing, and its workflow checks the manifest that it wrote', async () => {
+test('init overwrites nothing, and writes a manifest without findings', async () => {
   const cwd = scratch();
   const opctl = opctlIn(scratch(), { cwd });
-  await opctl.ok(['init']);
-  const { run: step } = parse(readFileSync(join(cwd, '.github/workflows/opctl.yml'), 'utf8')).jobs.check.steps.at(-1);
-  await opctl.ok(step.replace(/.* opctl /, '').split(' '));
+  await opctl.ok(['init', '--branch', 'trunk']);
+  expect(parse(readFileSync(join(cwd, '.github/workflows/opctl.yml'), 'utf8')).on.push.branches).toEqual(['trunk']);
+  expect(await opctl.json(['check', 'fleet.yaml'])).toMatchObject({ valid: true, warnings: [] });
   const mine = write(cwd, 'fleet.yaml', 'mine');
   expect((await opctl.json(['init'])).written).toEqual([]);
   expect(readFileSync(mine, 'utf8')).toBe('mine');

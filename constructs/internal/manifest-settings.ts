@@ -1,0 +1,27 @@
+import type { IConstruct } from 'constructs';
+import { pathOf } from '../../src/manifest/describe';
+import { KEEPABLE } from '../../src/manifest/imports';
+import type { Manifest } from '../../src/manifest/types';
+import type { Values } from '../../src/model/fields';
+import { TerraformResource, TerraformStack } from '../cdktf';
+import { addCheckSettings } from './check-settings';
+import { asPlainText, escapeTemplates } from './text';
+
+/** Applies a manifest's `checks` and `imports` to the constructs that were made from it. */
+export function applySettings(fleet: IConstruct, manifest: Manifest): void {
+  const { checks, imports } = manifest;
+  addCheckSettings(fleet, checks?.regulated?.map((key) => pathOf(manifest, key)) ?? [], checks?.suppress ?? []);
+  if (!imports) return;
+  // An entry that has been removed leaves its import behind, which Terraform would refuse.
+  for (const resource of TerraformStack.of(fleet).node.findAll().filter(TerraformResource.isTerraformResource)) {
+    const { terraformResourceType: type, friendlyUniqueId: name } = resource;
+    const entry = imports[`${type}.${name}`];
+    if (!entry) continue;
+    resource.importFrom(escapeTemplates(asPlainText(entry.id)));
+    if (!entry.keep) continue;
+    const attributes =
+      (resource.toTerraform() as { resource: Record<string, Record<string, Values>> }).resource[type]?.[name] ?? {};
+    const kept = entry.keep.filter((attribute) => KEEPABLE[attribute]?.(type, attributes));
+    if (kept.length > 0) resource.lifecycle = { ...resource.lifecycle, ignoreChanges: kept };
+  }
+}

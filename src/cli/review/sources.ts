@@ -1,0 +1,127 @@
+import { readdirSync, statSync } from 'node:fs';
+import { posix } from 'node:path';
+import { describeManifest } from '../../manifest/describe';
+import { type PemReader, readLimited } from '../../manifest/files';
+import { parseLocated } from '../../manifest/load';
+import { LARGEST_MANIFEST } from '../../manifest/source';
+import type { Manifest } from '../../manifest/types';
+import { messageOf, UserError } from '../../model/errors';
+import type { Values } from '../../model/fields';
+import { parseJsonObject } from '../../model/json';
+import { type Description, mergeDescriptions } from '../../review/estate/declaration';
+import { lineFinder } from '../../review/sources/json-lines';
+import { isPlan, readPlan } from '../../review/sources/plan';
+import { readStack } from '../../review/sources/stack';
+import { timeOf } from '../arguments';
+import { Revision } from './git';
+
+const STACK_FILE = 'cdk.tf.json';
+const LARGEST_JSON = 256 * 1024 * 1024;
+/** Down to an item of a resource's list. */
+const STACK_DEPTH = 5;
+
+type Files = Pick<Revision, 'typeOf' | 'list' | 'read'> & { readonly name?: string };
+
+const DISK: Files = {
+  typeOf(path) {
+    try {
+      return statSync(path).isDirectory() ? 'folder' : 'file';
+    } catch {
+      return undefined;
+    }
+  },
+  list: (folder) => readdirSync(folder),
+  read: readLimited,
+};
+
+export interface Source {
+  readonly description: Description;
+  readonly manifest?: Manifest;
+  /** Only a plan has a side before it. */
+  readonly before?: Description;
+}
+
+export function nowOf({ at }: { at?: string }): Date {
+  return new Date(timeOf('--at', at) ?? Date.now());
+}
+
+/** A file wins over a revision, so that a name with a colon in it still works. */
+function locate(given: string): { files: Files; path: string } {
+  const [, revision, path = ''] = /^((?:[^:{]|\{[^}]*\})*):(.*)$/s.exec(given) ?? [];
+  return revision === undefined || DISK.typeOf(given)
+    ? { files: DISK, path: given }
+    : { files: new Revision(revision), path };
+}
+
+function readJson(text: string, json: Values, file: string, revision?: string): Source {
+  if (isPlan(json)) {
+    const { before, after } = readPlan(json, file);
+    return { before, description: after };
+  }
+  if ('terraform_version' in json || 'format_version' in json)
+    throw new UserError(`${file} is Terraform's state, not a plan; write a plan with "terraform show -json PLAN"`);
+  return {
+    description: readStack(json, {
+      file,
+      revision,
+      scope: posix.basename(posix.dirname(file)),
+      lineOf: lineFinder(text, STACK_DEPTH),
+    }),
+  };
+}
+
+function readFile(files: Files, file: string): Source {
+  const name = files.name === undefined ? file : `${files.name}:${file}`;
+  if (/\.tfplan$|(^|\/)tfplan$/.test(file))
+    throw new UserError(`${name} is a saved plan; give what "terraform show -json ${file}" prints`);
+  const isYaml = /\.ya?ml$/i.test(file);
+  const text = isYaml ? files.read(file, LARGEST_MANIFEST, '20 MB') : files.read(file, LARGEST_JSON, '256 MB');
+  const json = !isYaml && /^\s*\{/.test(text) ? parseJsonObject(text) : undefined;
+  if (
+    json &&
+    ['//', 'resource', 'terraform', 'provider', 'module', 'format_version', 'terraform_version'].some(
+      (key) => key in json,
+    ) &&
+    json.version !== 1
+  )
+    return readJson(text, json, file, files.name);
+  if (!json && /\.tf\.json$/.test(file)) throw new UserError(`${name} is not a JSON object${syntaxProblem(text)}`);
+  if (text.length > LARGEST_MANIFEST)
+    throw new UserError(`cannot read ${name}: it is over 20 MB, and neither a stack nor a plan`);
+
+  const folder = posix.dirname(file);
+  const inRevision: PemReader = (written, ...limit) =>
+    posix.isAbsolute(written)
+      ? readLimited(written, ...limit)
+      : files.read(`${/^\.\.?\//.test(file) ? './' : ''}${posix.join(folder, written)}`, ...limit);
+  const located = parseLocated(text, name, files === DISK ? undefined : inRevision);
+  return { manifest: located.manifest, description: describeManifest(located, { file, revision: files.name }) };
+}
+
+function syntaxProblem(text: string): string {
+  try {
+    JSON.parse(text);
+    return '';
+  } catch (error) {
+    return `: ${messageOf(error)}`;
+  }
+}
+
+/** One stack's folder, or CDKTF's output folder with all of its stacks. */
+function readFolder(files: Files, folder: string): Source {
+  const inside = (...parts: string[]): string => [folder.replace(/\/+$/, ''), ...parts].filter(Boolean).join('/');
+  const stacks = files.typeOf(inside('stacks')) === 'folder' ? files.list(inside('stacks')).sort() : [];
+  const found = [inside(STACK_FILE), ...stacks.map((name) => inside('stacks', name, STACK_FILE))].filter((each) =>
+    files.typeOf(each),
+  );
+  if (found.length === 0) throw new UserError(`cannot read ${folder}: it is a folder, and holds no synthesized stack`);
+  return { description: mergeDescriptions(found.map((file) => readFile(files, file).description)) };
+}
+
+/** Reads a manifest, a stack or a plan, from disk or as `REV:PATH`. */
+export function loadSource(given: string, { mayBeNew = false } = {}): Source {
+  const { files, path } = locate(given);
+  const type = files.typeOf(path);
+  if (mayBeNew && !type && files !== DISK) return { description: { declarations: [] } };
+  return type === 'folder' ? readFolder(files, path) : readFile(files, path);
+}

@@ -1,0 +1,123 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { AccessFlags } from '../commands/access';
+import type { CheckFlags } from '../commands/check';
+import type { DriftFlags } from '../commands/drift';
+import type { ImportFlags } from '../commands/import';
+import type { InitFlags } from '../commands/init';
+import type { ReviewFlags } from '../commands/review';
+import { ACCESS_STACK } from '../../model/settings';
+import { action } from '../output';
+
+const SOURCE = 'a manifest, a synthesized stack or its folder, or either in git as REV:PATH';
+
+/** `--format` belongs to the program, so a command that has more formats can be told from others only once it runs. */
+function formatOffers(program: Command): (command: Command, ...formats: string[]) => Command {
+  const extras = new Map<Command, string[]>();
+  const option = program.options.find(({ long }) => long === '--format')?.argParser((text) => text);
+  program.hook('preAction', (_, command) => {
+    const choices = [...(option?.argChoices ?? []), ...(extras.get(command) ?? [])];
+    const { format } = program.opts<{ format: string }>();
+    if (!choices.includes(format))
+      program.error(
+        `error: option '--format <format>' argument '${encodeURI(format)}' is invalid. Allowed choices are ${choices.join(', ')}.`,
+      );
+  });
+  return (command, ...formats) => {
+    extras.set(command, formats);
+    return command.addHelpText('after', `\nHere --format also takes ${formats.join(' and ')}.`);
+  };
+}
+
+function branchName(text: string): string {
+  if (!/^\w[\w./-]*$/.test(text)) throw new InvalidArgumentError('Use letters, digits and _ . / -');
+  return text;
+}
+
+export function addReviewCommands(program: Command): void {
+  const offer = formatOffers(program);
+  const at = (): Option => new Option('--at <time>', 'take this time for now');
+
+  program
+    .command('init')
+    .description('write a starter manifest and CI workflow')
+    .addOption(
+      new Option('--ci <system>', 'default: gitlab if the repository has its file or remote, else github').choices([
+        'github',
+        'gitlab',
+        'none',
+      ]),
+    )
+    .option('--branch <name>', "the branch that GitHub deploys from (default: the remote's, or main)", branchName)
+    .action(action<InitFlags>(async (options) => (await import('../commands/init')).init(options)));
+
+  offer(program.command('check <file>'), 'sarif')
+    .description('validate a manifest or a synthesized stack and run the checks, offline; warnings alone exit 0')
+    .option('--strict', 'apply the checks for regulated compartments everywhere')
+    .addOption(at())
+    .action(action<CheckFlags>(async (options, file) => (await import('../commands/check')).check(options, file)));
+
+  offer(program.command('review'), 'markdown', 'sarif')
+    .description('say who gains or loses what access, offline; exits 2 if anything gets wider')
+    .argument('<old>', `${SOURCE}; or alone, a Terraform plan in JSON`)
+    .argument('[new]', SOURCE)
+    .option('--allow-new', 'take a file that the old revision does not have for an empty one')
+    .addOption(at())
+    .action(
+      action<ReviewFlags>(async (options, ...sides) => (await import('../commands/review')).review(options, ...sides)),
+    );
+
+  const access = program.command('access').description('answer questions about who may do what');
+  const question = (
+    usage: string,
+    name: 'approvers' | 'preApproved' | 'why' | 'matrix',
+    description: string,
+  ): Command =>
+    access
+      .command(usage)
+      .description(description)
+      .option('--from <source>', `${SOURCE} (default: the live backend)`)
+      .addOption(at())
+      .action(
+        action<AccessFlags>(async (options, ...words) => (await import('../commands/access'))[name](options, words)),
+      );
+  question('approvers <resource>', 'approvers', 'say who can approve requests for a resource');
+  question('pre-approved [resource...]', 'preApproved', 'say what needs no approval, and where').option(
+    '--action <name>',
+    'only where this action needs none',
+  );
+  question('why <user> <what...>', 'why', 'say why a user may or may not: approve, a permission, or a verb and a type')
+    .option('--resource <name>', 'on this resource, or in its compartment')
+    .addOption(new Option('--compartment <name>', 'in this compartment (default: the tenancy)').conflicts('resource'))
+    .option('--operation <name>', 'in this API operation, for conditions that test it');
+  offer(
+    question('matrix', 'matrix', 'print all access: every resource, and every permission'),
+    'html',
+    'csv',
+  ).addOption(
+    new Option('--table <name>', 'the table to print; csv holds one (default: resources)').choices([
+      'resources',
+      'permissions',
+    ]),
+  );
+
+  offer(program.command('drift <source...>'), 'markdown', 'sarif')
+    .description('compare the live backend with all that is declared for it; exits 2 if they differ')
+    .option(
+      '--ignore <pattern>',
+      'an undeclared object to accept, as in "api_key:lead/*"; can be repeated',
+      (text, known: string[] = []) => [...known, text],
+    )
+    .action(
+      action<DriftFlags>(async (options, ...sources) => (await import('../commands/drift')).drift(options, sources)),
+    );
+
+  program
+    .command('import [file]')
+    .description('write a manifest from the live backend, with the imports that make its first plan change nothing')
+    .option('--stack <name>', 'the Terraform state that it will be deployed with', ACCESS_STACK)
+    .action(
+      action<ImportFlags>(async (options, file = 'fleet.yaml') =>
+        (await import('../commands/import')).importLive(options, file),
+      ),
+    );
+}
