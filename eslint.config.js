@@ -5,7 +5,8 @@ const typescript = require('typescript-eslint');
 const LAYERS = {
   'src/model': [],
   'src/policy': ['model'],
-  'src/manifest': ['model', 'policy'],
+  'src/review': ['model', 'policy'],
+  'src/manifest': ['model', 'policy', 'review'],
   'src/client': ['model'],
   'src/local': ['model', 'client'],
   'src/provider': ['model', 'policy', 'client'],
@@ -13,12 +14,13 @@ const LAYERS = {
   'src/agent': ['model', 'client'],
   'src/install': ['model', 'client', 'local', 'agent'],
   'src/backend': ['model', 'policy'],
-  constructs: ['model', 'policy', 'manifest'],
+  constructs: ['model', 'policy', 'manifest', 'review'],
   stacks: ['model', 'local', 'constructs'],
 };
 const FOLDERS = [
   'model',
   'policy',
+  'review',
   'manifest',
   'client',
   'local',
@@ -30,7 +32,7 @@ const FOLDERS = [
   'constructs',
   'stacks',
 ];
-const WITHOUT_IO = ['src/model', 'src/policy'];
+const WITHOUT_IO = ['src/model', 'src/policy', 'src/review'];
 const CDKTF = { regex: '^cdktf(/|$)', message: 'Import CDKTF through constructs/cdktf.ts.' };
 const LATE_IMPORT = {
   selector: 'ImportExpression[source.value=/^\\.\\./]',

@@ -19,6 +19,7 @@ export interface AccessChecksProps {
 
 /**
  * Runs the checks of `opctl check` at synthesis: `Aspects.of(stack).add(new AccessChecks())`.
+ * Add it to each stack, since CDKTF does not run the aspects of an app.
  * Each finding is an annotation of its construct, and an error stops the synthesis.
  */
 export class AccessChecks implements IAspect {

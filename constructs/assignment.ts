@@ -27,6 +27,8 @@ export interface AssignmentProps extends TagProps {
   readonly autoApproveDuringMaintenance?: boolean;
   /** Where audit logs are forwarded. Only a permanent assignment can do so. Default: nowhere. */
   readonly syslog?: SyslogForwarding;
+  /** Whether it writes the IAM statements that its approvers and the service need. Default: true. */
+  readonly writeStatements?: boolean;
 }
 
 type Slot = Scheduled & { readonly path: string };
@@ -104,6 +106,7 @@ export class Assignment extends Construct {
     if (!this.window) label(binding, permanentLabel(resource));
     dependOnLabels(binding, () => [logLabel(control), ...(this.window ? [permanentLabel(resource)] : [])]);
 
+    if (this.props.writeStatements === false) return;
     const grants = Grants.in(this, resource.compartment);
     for (const group of control.approverGroups ?? []) grants.allowGroupToApprove(group);
     for (const user of control.approvers ?? []) grants.allowUserToApprove(user);

@@ -1,6 +1,8 @@
 // CDKTF is archived and has a fork. Everything imports it through this module, so a switch is one edit.
 export {
+  Annotations,
   App,
+  Aspects,
   DataResource,
   Lazy,
   LocalBackend,
@@ -11,5 +13,5 @@ export {
   TerraformStack,
   Token,
 } from 'cdktf';
-export type { IResolvable, ISynthesisSession, TerraformElement, TerraformMetaArguments } from 'cdktf';
+export type { IAspect, IResolvable, ISynthesisSession, TerraformElement, TerraformMetaArguments } from 'cdktf';
 export { addCustomSynthesis } from 'cdktf/lib/synthesize/synthesizer';

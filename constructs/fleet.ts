@@ -6,6 +6,7 @@ import { Assignment } from './assignment';
 import { Compartment, type ICompartment } from './compartment';
 import { Group, type IGroup } from './group';
 import { Section } from './internal/address';
+import { applySettings } from './internal/manifest-settings';
 import { asPlainText } from './internal/text';
 import { type ILogGroup, LogGroup } from './log-group';
 import { type INode, Node } from './node';
@@ -48,6 +49,7 @@ export class Fleet extends Section {
     for (const [section, make] of Object.entries(makers)) {
       for (const name of Object.keys(manifest[section as keyof Sections])) make.call(this, name);
     }
+    applySettings(this, manifest);
   }
 
   /** Without a name, the tenancy. */
@@ -55,8 +57,8 @@ export class Fleet extends Section {
     if (name === undefined) return Compartment.tenancy(this);
     return this.entry('compartments', name, (scope, id, { parent, ...entry }) => {
       return new Compartment(scope, id, {
-        ...asPlainText(entry),
         name,
+        ...asPlainText(entry),
         parent: parent === undefined ? undefined : this.compartment(parent),
       });
     });
@@ -86,7 +88,7 @@ export class Fleet extends Section {
   logGroup(name: string): ILogGroup {
     return this.entry('logGroups', name, (scope, id, entry) => {
       return new LogGroup(scope, id, {
-        ...asPlainText({ ...entry, name }),
+        ...asPlainText({ name, ...entry }),
         compartment: this.compartment(entry.compartment),
       });
     });
@@ -95,7 +97,7 @@ export class Fleet extends Section {
   resource(name: string): IResource {
     return this.entry('resources', name, (scope, id, { id: existingId, ...entry }) => {
       return new Resource(scope, id, {
-        ...asPlainText({ ...entry, name }),
+        ...asPlainText({ name, ...entry }),
         existingId,
         compartment: this.compartment(entry.compartment),
       });

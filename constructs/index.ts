@@ -7,6 +7,7 @@ export type { EventName } from '../src/model/event-types';
 export { DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../src/model/governance';
 export type { AgentSettings, BackendSettings, SshTarget, Target } from '../src/model/installation';
 export type { ResourceType } from '../src/model/resource-types';
+export { AccessChecks, type AccessChecksProps, type CheckSuppression } from './access-checks';
 export { AccessStack, type AccessStackProps } from './access-stack';
 export { Assignment, type AssignmentProps } from './assignment';
 export { Backend, type BackendProps, type IBackend } from './backend';

@@ -7,6 +7,11 @@ import { TerraformResource, TerraformStack } from '../cdktf';
 import { addCheckSettings } from './check-settings';
 import { asPlainText, escapeTemplates } from './text';
 
+/** A log's configuration also names its control, which it must go on following. */
+const PARTS: Readonly<Record<string, string[]>> = {
+  configuration: ['configuration[0].compartment_id', 'configuration[0].source[0].parameters'],
+};
+
 /** Applies a manifest's `checks` and `imports` to the constructs that were made from it. */
 export function applySettings(fleet: IConstruct, manifest: Manifest): void {
   const { checks, imports } = manifest;
@@ -22,6 +27,7 @@ export function applySettings(fleet: IConstruct, manifest: Manifest): void {
     const attributes =
       (resource.toTerraform() as { resource: Record<string, Record<string, Values>> }).resource[type]?.[name] ?? {};
     const kept = entry.keep.filter((attribute) => KEEPABLE[attribute]?.(type, attributes));
-    if (kept.length > 0) resource.lifecycle = { ...resource.lifecycle, ignoreChanges: kept };
+    if (kept.length > 0)
+      resource.lifecycle = { ...resource.lifecycle, ignoreChanges: kept.flatMap((each) => PARTS[each] ?? each) };
   }
 }

@@ -1,5 +1,5 @@
 import { BACKEND_SCHEMA } from '../../src/manifest/hosts-schema';
-import { MANIFEST_SCHEMA, type Schema, SECTION_NAMES } from '../../src/manifest/schema';
+import { CHECKS_SCHEMA, IMPORT_SCHEMA, MANIFEST_SCHEMA, type Schema, SECTION_NAMES } from '../../src/manifest/schema';
 import { BUILT_IN_ACTIONS } from '../../src/model/actions';
 import { type Action, type Cage, LAYERS } from '../../src/model/actions/action';
 import { COMMAND_RULES, type CommandRule } from '../../src/model/actions/commands';
@@ -107,11 +107,15 @@ export function manifestPage(): string {
   });
   return page(
     'Manifest reference',
-    'Each section but `backend` maps names to entries. [The manifest](../manifest.md) explains the rest.',
+    'Each section but `backend` and `checks` maps names to entries. [The manifest](../manifest.md) explains the rest.',
     ...sections,
-    '## backend',
-    BACKEND_SCHEMA.description ?? '',
-    table(['Key', 'Type', 'Required', 'Meaning'], keyRows(BACKEND_SCHEMA)),
+    ...Object.entries({ backend: BACKEND_SCHEMA, checks: CHECKS_SCHEMA, imports: IMPORT_SCHEMA }).flatMap(
+      ([name, schema]) => [
+        `## ${name}`,
+        schema.description ?? '',
+        table(['Key', 'Type', 'Required', 'Meaning'], keyRows(schema)),
+      ],
+    ),
   );
 }
 

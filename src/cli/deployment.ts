@@ -58,17 +58,21 @@ interface Deployment {
   withPolicy<T>(work: (terraform: Terraform) => Promise<T>): Promise<T>;
 }
 
+export function checkStackName(stack: string): void {
+  if (!/^[A-Za-z][\w-]{0,39}$/.test(stack) || RESERVED_STACKS.includes(stack.toLowerCase())) {
+    throw new UserError(
+      `${quote(stack)} cannot name a stack: use up to 40 letters, digits, _ and -, other than ${RESERVED_STACKS.join(', ')}`,
+    );
+  }
+}
+
 async function open(
   file: string,
   options: DeploymentOptions,
   { mayCreateBackend }: { mayCreateBackend: boolean },
 ): Promise<Deployment> {
   const { stack, config, profile } = options;
-  if (!/^[A-Za-z][\w-]{0,39}$/.test(stack) || RESERVED_STACKS.includes(stack.toLowerCase())) {
-    throw new UserError(
-      `${quote(stack)} cannot name a stack: use up to 40 letters, digits, _ and -, other than ${RESERVED_STACKS.join(', ')}`,
-    );
-  }
+  checkStackName(stack);
   const manifest = loadManifest(file);
   findTerraform();
   const home = homeDirectory();
@@ -148,7 +152,7 @@ export async function deploy(options: DeploymentOptions, file: string): Promise<
     const agents = await hosts.planAgents(nodes, kept);
     if (policy.length + agents.length > 0) await confirm('Apply these changes?');
     await hosts.removeAgents(nodes, kept, agents);
-    if (policy.length > 0) await terraform.apply();
+    if (policy.length > 0 || terraform.hasImports) await terraform.apply();
     if (agents.length > 0) await hosts.installAgents(nodes, await terraform.ids(NODE_TYPE));
     return [...policy, ...agents];
   });

@@ -10,6 +10,7 @@ import { addNodeCommands } from './usage/node';
 import { addNotificationCommands } from './usage/notification';
 import { addOperatorCommands } from './usage/operator';
 import { addRequestCommands } from './usage/request';
+import { addReviewCommands } from './usage/review';
 import { addServeCommand } from './usage/serve';
 import { action, addCommonOptions, reportFailure } from './output';
 
@@ -20,15 +21,7 @@ const program = new Command('opctl')
   .configureHelp({ showGlobalOptions: true });
 addCommonOptions(program);
 
-program
-  .command('init')
-  .description('write a starter manifest and CI workflow')
-  .action(action(async (options) => (await import('./commands/init')).init(options)));
-
-program
-  .command('check <file>')
-  .description('validate a manifest, offline')
-  .action(action(async (options, file) => (await import('./commands/check')).check(options, file)));
+addReviewCommands(program);
 
 const DEPLOYMENTS = {
   plan: 'show what deploying a manifest would change; exits 2 if that is anything',

@@ -35,6 +35,8 @@ export class Terraform {
   private readonly binary = findTerraform();
   /** What the saved plan leads to, until it is applied. */
   private planned?: Snapshot;
+  /** Whether the saved plan imports anything. That changes no object, and still has to be applied. */
+  hasImports = false;
 
   constructor(
     private readonly folder: string,
@@ -55,10 +57,11 @@ export class Terraform {
     ];
     await this.run(isQuiet ? 'hidden' : this.display, 'plan', '-input=false', `-out=${PLAN_FILE}`, ...scope);
     const plan = JSON.parse(await this.run('hidden', 'show', '-json', PLAN_FILE)) as {
-      resource_changes?: { address: string; change: { actions: string[] } }[];
+      resource_changes?: { address: string; change: { actions: string[]; importing?: object } }[];
       planned_values?: Snapshot;
     };
     this.planned = plan.planned_values ?? {};
+    this.hasImports = (plan.resource_changes ?? []).some(({ change }) => change.importing);
     return (plan.resource_changes ?? [])
       .map(({ address, change }) => ({ address, actions: change.actions }))
       .filter(({ actions }) => !actions.includes('no-op') && !actions.includes('read'));

@@ -103,8 +103,8 @@ test.each(Object.keys(SYSTEMS))(
       output: expect.stringContaining('No drift'),
     });
     await opctlIn(home, { cwd }).ok(['import', join(home, 'again.yaml')]);
-  expect(readFileSync(join(home, 'again.yaml'), 'utf8')).not.toMatch(/writeStatements|policies:/);
-  await admin.policy(['allow group approvers to manage policies in tenancy']);
+    expect(readFileSync(join(home, 'again.yaml'), 'utf8')).not.toMatch(/writeStatements|policies:/);
+    await admin.policy(['allow group approvers to manage policies in tenancy']);
     expect(await job('drift', { OPCTL_HOME: home })).toMatchObject({
       status: 2,
       output: expect.stringContaining('can now manage policies in the tenancy'),

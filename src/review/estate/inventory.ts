@@ -7,7 +7,7 @@ import { foldDefinedTags } from '../../model/tags';
 import { statementFingerprint } from '../../policy/fingerprint';
 import { distinct } from '../collections';
 import { GRANTS_DESCRIPTION } from './baseline';
-import { type Declaration, isTenancyId } from './declaration';
+import { type Declaration, isTenancyId, SOME_TENANCY } from './declaration';
 
 /** An object in a form that does not depend on its source: references are names, and spellings are one. */
 export interface Item {
@@ -71,12 +71,16 @@ function meaningsOf(
   fields: Fields,
   values: Declaration['values'],
   resolve: (text: string) => string,
+  isOutermost = false,
 ): Map<string, string> {
   const inputs = Object.entries(fields).filter(([, field]) => isInput(field) && !field.apiOnly);
   return new Map(
     inputs.map(([name, field]) => {
       const isReference = field.format === 'ocid' || name === 'approverGroupsList' || field.fields;
-      const meaning = meaningOf(field, values[name], isReference ? resolve : (text): string => text);
+      // Only for an object's own place does an unset compartment mean the tenancy.
+      const isPlace = isOutermost && /^(resourceC|c)ompartmentId$/.test(name);
+      const value = isPlace ? values[name] || SOME_TENANCY : values[name];
+      const meaning = meaningOf(field, value, isReference ? resolve : (text): string => text);
       return [name, JSON.stringify(meaning === '' ? null : meaning)];
     }),
   );
@@ -112,7 +116,7 @@ export function inventoryOf(declarations: readonly Declaration[], kinds: readonl
     .map((declaration) => ({
       declaration,
       label: labelOf(declaration),
-      meanings: () => meaningsOf(declaration.kind.fields, declaration.values, resolve),
+      meanings: () => meaningsOf(declaration.kind.fields, declaration.values, (id) => resolve(id) || ':tenancy', true),
     }));
 }
 
