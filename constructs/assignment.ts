@@ -29,6 +29,8 @@ export interface AssignmentProps extends TagProps {
   readonly syslog?: SyslogForwarding;
   /** Setting or increasing it starts a validation on each resource. It cannot decrease. Default: no validation. */
   readonly validateAssignmentTrigger?: number;
+  /** Whether it writes the IAM statements that its approvers and the service need. Default: true. */
+  readonly writeStatements?: boolean;
 }
 
 type Slot = Scheduled & { readonly path: string };
@@ -108,6 +110,7 @@ export class Assignment extends Construct {
     if (!this.window) label(binding, permanentLabel(resource));
     dependOnLabels(binding, () => [logLabel(control), ...(this.window ? [permanentLabel(resource)] : [])]);
 
+    if (this.props.writeStatements === false) return;
     const grants = Grants.in(this, resource.compartment);
     for (const group of control.approverGroups ?? []) grants.allowGroupToApprove(group);
     for (const user of control.approvers ?? []) grants.allowUserToApprove(user);
