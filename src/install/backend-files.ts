@@ -10,7 +10,9 @@ import type { TlsFiles } from '../model/installation';
 import type { Files } from './protocol';
 import type { Host } from './target';
 
-/** The backend's bundle, and SQLite's native library where the bundle looks for it. */
+const BUNDLES = ['backend.js', 'provider.js', 'jobs/relay.js', 'jobs/hcl/reader.js', 'jobs/main.wasm.gz'];
+
+/** The backend's bundle, those that its jobs need, and SQLite's native library where the bundle looks for it. */
 export function backendPrograms(host: Host, platform: string): Files {
   const name = `@libsql/${platform}`;
   const ours = createRequire(join(host.bundles, 'cli.js'));
@@ -32,7 +34,7 @@ export function backendPrograms(host: Host, platform: string): Files {
     );
   }
   return {
-    'backend.js': readFileSync(join(host.bundles, 'backend.js'), 'base64'),
+    ...Object.fromEntries(BUNDLES.map((file) => [file, readFileSync(join(host.bundles, file), 'base64')])),
     [`node_modules/${name}/index.node`]: readFileSync(libsql.resolve(name), 'base64'),
   };
 }

@@ -1,0 +1,53 @@
+import { IDENTITY_SERVICE, LOGGING_SERVICE, OPCTL_SERVICE } from '../../../model/api';
+import { ACCESS_REQUEST } from '../../../model/kinds/access-request';
+import { READ_ONLY_KINDS, WRITABLE_KINDS } from '../../../model/stacks/resource-kinds';
+import { type Caller, groupsOf } from '../../auth/callers';
+import { endpoint } from '../../collections/operations';
+import { createApp } from '../../http/app';
+import { notAuthenticated } from '../../http/errors';
+import type { Route } from '../../http/route';
+import type { Moment, Services } from '../../http/services';
+import { users } from '../../identity/tables';
+import { runningJob } from '../progress';
+
+const READING = ['list', 'get'] as const;
+const WRITING = ['create', 'update', 'delete', 'move'] as const;
+
+/** What the provider calls. So a job cannot decide a request, start a job, or get a token, a secret or a session. */
+const PROVIDER_CALLS = new Set([
+  ...[
+    ...[...WRITABLE_KINDS, ...READ_ONLY_KINDS].flatMap((kind) => READING.map((access) => endpoint({ kind }, access))),
+    ...WRITABLE_KINDS.flatMap((kind) => WRITING.map((access) => endpoint({ kind }, access))),
+  ].map(({ method, path }) => `${method} ${path}`),
+  `GET ${endpoint({ kind: ACCESS_REQUEST }, 'get').path}/history`,
+  `GET ${OPCTL_SERVICE.basePath}/logs/:id`,
+  ...[IDENTITY_SERVICE, LOGGING_SERVICE].map(({ basePath }) => `GET ${basePath}/workRequests/:id`),
+]);
+
+/** Read afresh for each call: the job has its user's rights as they are now, for as long as both last. */
+async function callerOf(jobId: string, { database }: Moment): Promise<Caller> {
+  const job = await runningJob(database, jobId);
+  if (!job) throw notAuthenticated('The job has ended.');
+  const user = await users.get(database, job.createdBy);
+  if (user?.lifecycleState !== 'ACTIVE') throw notAuthenticated('The user who created the job is no longer active.');
+  const groups = await groupsOf(database, user.id);
+  return { type: 'user', id: user.id, name: user.name, groups, job: { id: job.id, name: job.displayName } };
+}
+
+/**
+ * A job's credential is a Unix socket that only its sandbox holds: whatever arrives there is that job's call. Unlike a
+ * key, it cannot be copied into an output or a state. Resolves to a function that closes it.
+ */
+export async function openDoor(
+  services: Services,
+  routes: readonly Route[],
+  jobId: string,
+  socket: string,
+): Promise<() => Promise<void>> {
+  const offered = routes
+    .filter(({ method, path, identify }) => !identify && PROVIDER_CALLS.has(`${method} ${path}`))
+    .map((route): Route => ({ ...route, identify: (_, moment) => callerOf(jobId, moment) }));
+  const app = createApp(offered, { ...services, log: (entry) => services.log({ ...entry, jobId }) });
+  await app.listen({ path: socket });
+  return () => app.close();
+}
