@@ -1,8 +1,12 @@
 import type { Construct } from 'constructs';
 import { configPath } from '../src/model/settings';
+import { type StackTarget, TARGETS } from '../src/model/stacks/package';
+import { notOneOf } from '../src/model/text';
 import { OpctlProvider } from './bindings/generated';
 import { HomeStack } from './home-stack';
+import { refuse } from './internal/declare';
 import { escapeTemplates } from './internal/text';
+import { type OciSettings, OciTarget } from './oci/target';
 
 export interface AccessStackProps {
   /** The config file that holds the profile. Default: `OPCTL_CONFIG`, or `config` in `OPCTL_HOME`. */
@@ -13,11 +17,22 @@ export interface AccessStackProps {
   readonly home?: string;
 }
 
+export interface TargetProps {
+  /** `oci` synthesizes Oracle's own resources, for Oracle's service. Default: `opctl`. */
+  readonly target?: StackTarget;
+  /** For the target `oci`. Default: variables, as Resource Manager expects. */
+  readonly oci?: OciSettings;
+}
+
 /** A stack with the provider set up, ready for this library's constructs. */
 export class AccessStack extends HomeStack {
-  constructor(scope: Construct, id: string, { configFile, profile, home }: AccessStackProps = {}) {
-    super(scope, id, home);
+  constructor(scope: Construct, id: string, props: AccessStackProps & TargetProps = {}) {
+    const { configFile, profile, home, target = 'opctl', oci } = props;
+    super(scope, id, home, { config: configFile, profile });
+    if (!TARGETS.includes(target)) refuse(this, `target: ${notOneOf(target, TARGETS)}`);
+    if (oci && target !== 'oci') refuse(this, "oci: is only for target: 'oci'");
+    if (target === 'oci') new OciTarget(this, oci);
     // Terraform runs in the stack's own folder, where a relative path would mean something else.
-    new OpctlProvider(this, '@provider', escapeTemplates({ configFile: configPath(configFile), profile }));
+    else new OpctlProvider(this, '@provider', escapeTemplates({ configFile: configPath(configFile), profile }));
   }
 }

@@ -4,6 +4,7 @@ import * as bindings from './bindings/generated';
 import { claimAddress, label, shared } from './internal/stack-state';
 import { declare, type TagProps } from './internal/declare';
 import { reference } from './internal/reference';
+import { OciTarget } from './oci/target';
 
 export interface ICompartment extends IConstruct {
   /** Its OCID. */
@@ -29,6 +30,8 @@ export class Compartment extends Construct implements ICompartment {
   static tenancy(scope: Construct): ICompartment {
     return shared(scope, 'tenancy', (parent, id) =>
       reference(parent, id, (construct) => {
+        const oci = OciTarget.of(construct);
+        if (oci) return { id: oci.tenancyId, isTenancy: true };
         const tenancy = new bindings.DataOpctlTenancy(construct, 'Lookup');
         claimAddress(tenancy, 'current');
         return { id: tenancy.id, isTenancy: true };

@@ -1,12 +1,14 @@
 import { Construct } from 'constructs';
 import { EVENT_NAMES, type EventName, eventTypeOf } from '../src/model/event-types';
 import { EVENTS_RULE } from '../src/model/kinds';
+import { OCI_EVENTS } from '../src/model/stacks/oci';
 import { notOneOf } from '../src/model/text';
 import * as bindings from './bindings/generated';
 import { Compartment, type ICompartment } from './compartment';
 import { declare, refuse, type TagProps } from './internal/declare';
 import { encodeJson } from './internal/text';
 import type { INotificationTopic } from './notification-topic';
+import { OciTarget } from './oci/target';
 
 type Choice = string | number | boolean;
 
@@ -41,6 +43,8 @@ export class EventsRule extends Construct {
     const { topics, events, data, name = id, enabled = true, description, tags, definedTags } = props;
     const stranger = events?.find((event) => !EVENT_NAMES.includes(event));
     if (stranger !== undefined) refuse(this, `events: ${notOneOf(stranger, EVENT_NAMES)}`);
+    for (const event of events?.filter((each) => !OCI_EVENTS.includes(each)) ?? [])
+      OciTarget.of(this)?.lacks(this, `event ${event}`);
     const condition = { ...(events && { eventType: events.map(eventTypeOf) }), ...(data && { data }) };
     this.id = declare(this, EVENTS_RULE, bindings.OpctlEventsRule, {
       displayName: name,

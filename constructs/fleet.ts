@@ -9,6 +9,7 @@ import { Section } from './internal/address';
 import { asPlainText } from './internal/text';
 import { type ILogGroup, LogGroup } from './log-group';
 import { type INode, Node } from './node';
+import { OciTarget } from './oci/target';
 import { type IOperatorAction, OperatorAction } from './operator-action';
 import { type IOperatorControl, OperatorControl } from './operator-control';
 import { Policy } from './policy';
@@ -33,6 +34,7 @@ export class Fleet extends Section {
   constructor(scope: Construct, id: string, { manifest }: FleetProps) {
     super(scope, id);
     this.manifest = manifest;
+    if (manifest.backend) OciTarget.of(this)?.lacks(this, 'backend to install');
     const makers: Record<keyof Sections, (name: string) => unknown> = {
       compartments: this.compartment,
       users: this.user,
@@ -53,7 +55,8 @@ export class Fleet extends Section {
   /** Without a name, the tenancy. */
   compartment(name?: string): ICompartment {
     if (name === undefined) return Compartment.tenancy(this);
-    return this.entry('compartments', name, (scope, id, { parent, ...entry }) => {
+    return this.entry('compartments', name, (scope, id, { parent, id: ocid, ...entry }) => {
+      if (ocid) return Compartment.fromId(scope, id, ocid);
       return new Compartment(scope, id, {
         ...asPlainText(entry),
         name,
@@ -63,7 +66,8 @@ export class Fleet extends Section {
   }
 
   user(name: string): IUser {
-    return this.entry('users', name, (scope, id, { publicKeyFile, ...entry }) => {
+    return this.entry('users', name, (scope, id, { publicKeyFile, id: ocid, ...entry }) => {
+      if (ocid) return User.fromId(scope, id, ocid);
       return new User(scope, id, {
         ...asPlainText(entry),
         name,
@@ -73,9 +77,10 @@ export class Fleet extends Section {
   }
 
   group(name: string): IGroup {
-    return this.entry('groups', name, (scope, id, { members = [], ...entry }) => {
-      const group =
-        name === ADMINISTRATORS
+    return this.entry('groups', name, (scope, id, { members = [], id: ocid, ...entry }) => {
+      const group = ocid
+        ? Group.fromId(scope, id, ocid)
+        : name === ADMINISTRATORS
           ? Group.fromName(scope, id, name)
           : new Group(scope, id, { ...asPlainText(entry), name });
       for (const member of members) group.addMember(this.user(member));

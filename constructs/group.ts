@@ -6,6 +6,7 @@ import { declare, type TagProps } from './internal/declare';
 import { reference } from './internal/reference';
 import { label } from './internal/stack-state';
 import { escapeTemplates } from './internal/text';
+import { OciTarget } from './oci/target';
 import type { IUser } from './user';
 
 export interface IGroup extends IConstruct {
@@ -43,6 +44,8 @@ export class Group extends Construct implements IGroup {
   /** Looks up a group that exists already, such as `Administrators`. */
   static fromName(scope: Construct, id: string, name: string): IGroup {
     return reference(scope, id, (construct) => {
+      const oci = OciTarget.of(construct);
+      if (oci) return { id: oci.lookUp(construct, 'groups', name), name, addMember };
       const lookup = new bindings.DataOpctlGroup(construct, 'Lookup', { name: escapeTemplates(name) });
       lookup.overrideLogicalId(addressOf(pathOf(construct)));
       return { id: lookup.id, name, addMember };

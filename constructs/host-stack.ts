@@ -13,7 +13,7 @@ export interface HostStackProps extends AccessStackProps {
 export class HostStack extends HomeStack {
   constructor(scope: Construct, id: string, props: HostStackProps = {}) {
     const { configFile, profile, home, stepResource = 'terraform_data' } = props;
-    super(scope, id, home);
+    super(scope, id, home, { config: configFile, profile });
     new Steps(this, stepResource, { OPCTL_CONFIG: configPath(configFile), ...(profile && { OPCTL_PROFILE: profile }) });
   }
 }

@@ -7,7 +7,7 @@ export type { EventName } from '../src/model/event-types';
 export { DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../src/model/governance';
 export type { AgentSettings, BackendSettings, SshTarget, Target } from '../src/model/installation';
 export type { ResourceType } from '../src/model/resource-types';
-export { AccessStack, type AccessStackProps } from './access-stack';
+export { AccessStack, type AccessStackProps, type TargetProps } from './access-stack';
 export { Assignment, type AssignmentProps } from './assignment';
 export { Backend, type BackendProps, type IBackend } from './backend';
 export * from './bindings/generated';
@@ -22,6 +22,7 @@ export { type ILogGroup, LogGroup, type LogGroupProps } from './log-group';
 export { type INode, Node, type NodeAttributes, type NodeProps } from './node';
 export { NodeAgent, type NodeAgentProps } from './node-agent';
 export { type INotificationTopic, NotificationTopic, type NotificationTopicProps } from './notification-topic';
+export type { OciSettings } from './oci/target';
 export { type IOperatorAction, OperatorAction, type OperatorActionProps } from './operator-action';
 export {
   type ControlLog,
@@ -33,6 +34,7 @@ export {
 } from './operator-control';
 export { Policy, type PolicyProps } from './policy';
 export { type IResource, Resource, type ResourceAttributes, type ResourceProps } from './resource';
+export { SharedState, type SharedStateProps } from './shared-state';
 export { type Receiver, Subscription, type SubscriptionProps } from './subscription';
 export { SyslogForwarding, type SyslogForwardingProps } from './syslog-forwarding';
 export { type IUser, User, type UserProps } from './user';

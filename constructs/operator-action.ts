@@ -7,6 +7,7 @@ import type { ResourceType } from '../src/model/resource-types';
 import * as bindings from './bindings/generated';
 import { Token } from './cdktf';
 import { declare, refuse, type TagProps } from './internal/declare';
+import { OciTarget } from './oci/target';
 
 export interface IOperatorAction extends IConstruct {
   readonly name: string;
@@ -35,6 +36,7 @@ export class OperatorAction extends Construct implements IOperatorAction {
   /** Refers to a custom action that exists already. */
   static fromName(scope: Construct, id: string, name: string): IOperatorAction {
     const construct = new Construct(scope, id);
+    OciTarget.of(construct)?.lacks(construct, 'custom actions');
     const problem = !Token.isUnresolved(name) && customNameProblem(name);
     return problem ? refuse(construct, problem) : Object.assign(construct, { name, reference: name });
   }

@@ -1,5 +1,6 @@
 import { Construct } from 'constructs';
 import { POLICY } from '../src/model/kinds';
+import { OUR_IAM_TYPES } from '../src/model/stacks/oci';
 import { orFault, parseStatement } from '../src/policy/parse';
 import { type Statement, StatementError } from '../src/policy/syntax';
 import * as bindings from './bindings/generated';
@@ -7,6 +8,7 @@ import { Token } from './cdktf';
 import { Compartment, type ICompartment } from './compartment';
 import { declare, refuse, type TagProps } from './internal/declare';
 import { dependOnLabels } from './internal/stack-state';
+import { OciTarget } from './oci/target';
 
 export interface PolicyProps extends TagProps {
   /** Statements in Oracle's policy language. */
@@ -29,6 +31,11 @@ function labelsIn(statement: Statement): string[] {
   return [...compartments.map((name) => `compartment ${name}`), ...groups.map((name) => `group ${name}`)];
 }
 
+function ourTypeIn(statement: Statement): string | undefined {
+  const type = statement.kind === 'access' && 'type' in statement.access ? statement.access.type : '';
+  return OUR_IAM_TYPES.includes(type) ? type : undefined;
+}
+
 /** IAM statements, checked at synthesis and applied after the compartments and groups that they name. */
 export class Policy extends Construct {
   /** Its OCID. */
@@ -45,7 +52,11 @@ export class Policy extends Construct {
     });
     const labels = props.statements.flatMap((text, index) => {
       const statement = orFault(() => parseStatement(text));
-      if (!(statement instanceof StatementError)) return labelsIn(statement);
+      if (!(statement instanceof StatementError)) {
+        const type = ourTypeIn(statement);
+        if (type) OciTarget.of(this)?.lacks(this, `IAM type ${type}`);
+        return labelsIn(statement);
+      }
       return Token.isUnresolved(text) || Token.isUnresolved([text])
         ? []
         : refuse(this, `statements[${index}]: ${statement.message}`);

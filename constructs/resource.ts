@@ -3,9 +3,10 @@ import { RESOURCE } from '../src/model/kinds';
 import type { ResourceType } from '../src/model/resource-types';
 import * as bindings from './bindings/generated';
 import { Compartment, type ICompartment } from './compartment';
-import { declare, type TagProps } from './internal/declare';
+import { checked, declare, type TagProps } from './internal/declare';
 import { reference } from './internal/reference';
 import { type TimeWindow, toWindow } from './internal/times';
+import { OciTarget } from './oci/target';
 
 export interface ResourceAttributes {
   /** Its OCID. */
@@ -50,7 +51,12 @@ export class Resource extends Construct implements IResource {
     const { type, name = id, compartment = Compartment.tenancy(this), maintenanceWindows, ...others } = props;
     const windows = maintenanceWindows?.map((window) => toWindow(this, window));
     const input = { ...others, name, resourceType: type, compartmentId: compartment.id, maintenanceWindows: windows };
-    this.id = declare(this, RESOURCE, bindings.OpctlResource, input).id;
+    const oci = OciTarget.of(this);
+    // On Oracle Cloud a machine exists already, and only its OCID is needed.
+    oci?.check(this, RESOURCE, checked(this, RESOURCE, input));
+    this.id = oci
+      ? (props.existingId ?? oci.machineVariable(this, name))
+      : declare(this, RESOURCE, bindings.OpctlResource, input).id;
     this.name = name;
     this.type = type;
     this.compartment = compartment;

@@ -6,6 +6,7 @@ import { declare, type TagProps } from './internal/declare';
 import { reference } from './internal/reference';
 import { label } from './internal/stack-state';
 import { escapeTemplates } from './internal/text';
+import { OciTarget } from './oci/target';
 
 export interface IUser extends IConstruct {
   /** Its OCID. */
@@ -35,6 +36,8 @@ export class User extends Construct implements IUser {
   /** Looks up a user that exists already. */
   static fromName(scope: Construct, id: string, name: string): IUser {
     return reference(scope, id, (construct) => {
+      const oci = OciTarget.of(construct);
+      if (oci) return { id: oci.lookUp(construct, 'users', name), name };
       const lookup = new bindings.DataOpctlUser(construct, 'Lookup', { name: escapeTemplates(name) });
       lookup.overrideLogicalId(addressOf(pathOf(construct)));
       return { id: lookup.id, name };

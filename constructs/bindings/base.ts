@@ -8,6 +8,7 @@ import {
   TerraformDataSource,
   type TerraformMetaArguments,
   TerraformProvider,
+  type TerraformProviderGeneratorMetadata,
   TerraformResource,
 } from '../cdktf';
 import { installProvider, LOCAL_MIRROR, lockProvider } from '../provider-mirror';
@@ -23,8 +24,9 @@ export class BoundResource extends TerraformResource {
     type: string,
     meta: TerraformMetaArguments,
     private readonly attributes: Attributes,
+    provider: TerraformProviderGeneratorMetadata = terraformGeneratorMetadata,
   ) {
-    super(scope, id, { ...meta, terraformResourceType: type, terraformGeneratorMetadata });
+    super(scope, id, { ...meta, terraformResourceType: type, terraformGeneratorMetadata: provider });
   }
 
   protected override synthesizeAttributes(): Attributes {
@@ -39,8 +41,9 @@ export class BoundDataSource extends TerraformDataSource {
     type: string,
     meta: TerraformMetaArguments,
     private readonly attributes: Attributes,
+    provider: TerraformProviderGeneratorMetadata = terraformGeneratorMetadata,
   ) {
-    super(scope, id, { ...meta, terraformResourceType: type, terraformGeneratorMetadata });
+    super(scope, id, { ...meta, terraformResourceType: type, terraformGeneratorMetadata: provider });
   }
 
   protected override synthesizeAttributes(): Attributes {

@@ -6,6 +6,7 @@ import { UNKNOWN } from '../../src/model/read-values';
 import { nestDefinedTags } from '../../src/model/tags';
 import { camelCase } from '../../src/model/text';
 import { type TerraformResource, Token } from '../cdktf';
+import { OciTarget } from '../oci/target';
 import { addressOf, pathOf } from './address';
 import { claimAddress } from './stack-state';
 import { escapeTemplates } from './text';
@@ -48,7 +49,17 @@ export function refuse(scope: Construct, message: string): never {
   throw new UserError(`${scope.node.path}: ${message}`);
 }
 
-/** Checks an object by the backend's own rules, as far as it is known, and adds its Terraform resource. */
+/** Checks an object by the backend's own rules, as far as it is known, and returns its fields. */
+export function checked<K extends Kind>(scope: Construct, kind: K, given: Input<K>): Values {
+  const { tags, definedTags, ...input } = given as Values & TagProps;
+  const values: Values = { ...input, ...(tags && { freeformTags: tags }), ...(definedTags && { definedTags }) };
+  const nested = definedTags && !Token.isUnresolved(definedTags) ? { definedTags: nestDefinedTags(definedTags) } : {};
+  const { problems } = readObject(kind, maskTokens({ ...values, ...nested }));
+  if (problems.length > 0) refuse(scope, problems.map(formatProblem).join('; '));
+  return values;
+}
+
+/** Adds an object's Terraform resource, which is Oracle's in a stack for that target. */
 export function declare<K extends Kind, Binding extends TerraformResource>(
   scope: Construct,
   kind: K,
@@ -56,18 +67,16 @@ export function declare<K extends Kind, Binding extends TerraformResource>(
   given: Input<K>,
   { id = 'Resource', address = pathOf(scope), outlivesDependents }: Options = {},
 ): Binding {
-  const { tags, definedTags, ...input } = given as Values & TagProps;
-  const values: Values = { ...input, ...(tags && { freeformTags: tags }), ...(definedTags && { definedTags }) };
-  const nested = definedTags && !Token.isUnresolved(definedTags) ? { definedTags: nestDefinedTags(definedTags) } : {};
-  const { problems } = readObject(kind, maskTokens({ ...values, ...nested }));
-  if (problems.length > 0) refuse(scope, problems.map(formatProblem).join('; '));
-
+  const values = checked(scope, kind, given);
   const config = Object.entries(values).map(([name, value]) => [
     camelCase(attributeOf(name, kind.fields[name])),
     escapeTemplates(value),
   ]);
   const lifecycle = outlivesDependents && { createBeforeDestroy: true };
-  const binding = new BindingClass(scope, id, { ...Object.fromEntries(config), lifecycle } as never);
+  const binding =
+    // Constructs read only `id` and `name`, which both have.
+    (OciTarget.of(scope)?.resource(scope, id, kind, values, { lifecycle }) as Binding | undefined) ??
+    new BindingClass(scope, id, { ...Object.fromEntries(config), lifecycle } as never);
   claimAddress(binding, addressOf(address));
   return binding;
 }

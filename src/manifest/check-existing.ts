@@ -1,0 +1,26 @@
+import { quote } from '../model/text';
+import type { Findings } from './findings';
+import type { SiftedSections } from './types';
+
+/** The sections whose entries can stand for an existing object, and the keys that still mean something then. */
+const EXISTING = [
+  ['compartments', 'compartment', ['id', 'parent']],
+  ['users', 'user', ['id']],
+  ['groups', 'group', ['id', 'members']],
+] as const;
+
+export function checkExisting(sections: SiftedSections, findings: Findings): void {
+  for (const [section, type, keys] of EXISTING) {
+    const names = new Map<string, string>();
+    for (const [name, entry] of Object.entries(sections[section])) {
+      if (!entry?.id) continue;
+      const twin = names.get(entry.id);
+      if (twin) findings.atValue([section, name, 'id'], `is the id of ${quote(twin)} too`);
+      names.set(entry.id, name);
+      if (!entry.id.startsWith(`ocid1.${type}.`))
+        findings.atValue([section, name, 'id'], `is not the OCID of a ${type}`);
+      for (const key of Object.keys(entry).filter((each) => !keys.some((kept) => kept === each)))
+        findings.atKey([section, name, key], `has no effect: with an id, the ${type} is left as it is`);
+    }
+  }
+}
