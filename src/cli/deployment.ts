@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { createInterface } from 'node:readline';
 import { statePath } from '../../constructs/home-stack';
 import { ManifestStack } from '../../stacks/access';
 import { BACKEND_STACK } from '../../stacks/backend';
@@ -16,6 +15,8 @@ import { configPath, homeDirectory } from '../model/settings';
 import { quote } from '../model/text';
 import { HostStacks } from './host-stacks';
 import { type CommonOptions, print } from './output';
+import { questioner } from './stacks/questioner';
+import { type StateOptions, StateStore } from './stacks/state-store';
 import { countsOf, describeCounts } from './summary';
 import { type Change, type Terraform, withStack } from './terraform';
 import { findTerraform } from './terraform-binary';
@@ -24,10 +25,18 @@ const EXIT_ON_CHANGES = 2;
 const RESERVED_STACKS = [PLATFORM_STACK, BACKEND_STACK, NODES_STACK];
 const NODE_TYPE = 'opctl_node';
 
-export interface DeploymentOptions extends CommonOptions {
+export interface DeploymentOptions extends StateOptions {
   readonly stack: string;
   readonly autoApprove?: boolean;
   readonly repair?: boolean;
+}
+
+export function checkStackName(stack: string): void {
+  if (!/^[A-Za-z][\w-]{0,39}$/.test(stack) || RESERVED_STACKS.includes(stack.toLowerCase())) {
+    throw new UserError(
+      `${quote(stack)} cannot name a stack: use up to 40 letters, digits, _ and -, other than ${RESERVED_STACKS.join(', ')}`,
+    );
+  }
 }
 
 /** Whether the profile is that of a local backend which the platform stack runs, and which has stopped. */
@@ -54,6 +63,7 @@ async function deployPlatform(home: string): Promise<void> {
 interface Deployment {
   readonly manifest: Manifest;
   readonly hosts: HostStacks;
+  readonly states: StateStore;
   /** Runs Terraform on the stack that applies the manifest's policy. */
   withPolicy<T>(work: (terraform: Terraform) => Promise<T>): Promise<T>;
 }
@@ -61,23 +71,20 @@ interface Deployment {
 async function open(
   file: string,
   options: DeploymentOptions,
-  { mayCreateBackend }: { mayCreateBackend: boolean },
+  command: 'plan' | 'deploy' | 'destroy',
 ): Promise<Deployment> {
   const { stack, config, profile } = options;
-  if (!/^[A-Za-z][\w-]{0,39}$/.test(stack) || RESERVED_STACKS.includes(stack.toLowerCase())) {
-    throw new UserError(
-      `${quote(stack)} cannot name a stack: use up to 40 letters, digits, _ and -, other than ${RESERVED_STACKS.join(', ')}`,
-    );
-  }
+  checkStackName(stack);
   const manifest = loadManifest(file);
   findTerraform();
   const home = homeDirectory();
   const display = options.format === 'json' ? 'stderr' : 'stdout';
-  const hosts = new HostStacks(home, options, display);
+  const states = new StateStore(home, options, { isReadOnly: command === 'plan' });
+  const hosts = new HostStacks(home, options, display, states);
   if (!manifest.backend && !hosts.hasBackend) {
     // A config file that was named but is missing is an error: a CI job must not "succeed" against a throw-away backend.
     const isUnconfigured = !config && configPath() === homeConfig(home) && !existsSync(homeConfig(home));
-    if (isUnconfigured ? mayCreateBackend : isLocalBackendStopped(options, home))
+    if (isUnconfigured ? command === 'deploy' && !states.isWantedShared : isLocalBackendStopped(options, home))
       await deployPlatform(prepareHome(home));
     loadProfile(options);
   }
@@ -85,28 +92,12 @@ async function open(
   return {
     manifest,
     hosts,
+    states,
     withPolicy(work) {
       loadProfile(options);
       const props = { home, configFile: config, profile };
-      return withStack(home, display, (app) => new ManifestStack(app, stack, manifest, props), work);
+      return states.withStack(stack, display, (app) => new ManifestStack(app, stack, manifest, props), work);
     },
-  };
-}
-
-/** Asks before each part of a deployment. */
-function questioner({ autoApprove }: DeploymentOptions): (question: string) => Promise<void> {
-  let asked = 0;
-  return async (question) => {
-    if (autoApprove) return;
-    process.stderr.write(`\n${question} Type yes to go on: `);
-    const input = createInterface({ input: process.stdin });
-    const { value: answer = '' } = process.stdin.readableEnded
-      ? {}
-      : ((await input[Symbol.asyncIterator]().next()) as { value?: string });
-    input.close();
-    const unchanged = asked++ > 0 ? 'nothing more' : 'nothing';
-    if (answer.trim().toLowerCase() !== 'yes')
-      throw new UserError(`not approved, so ${unchanged} was changed; --auto-approve skips the question`);
   };
 }
 
@@ -116,9 +107,9 @@ function report(options: DeploymentOptions, changes: readonly Change[], ...lines
 }
 
 export async function plan(options: DeploymentOptions, file: string): Promise<void> {
-  const { manifest, hosts, withPolicy } = await open(file, options, { mayCreateBackend: false });
+  const { manifest, hosts, states, withPolicy } = await open(file, options, 'plan');
   const changes = await hosts.backend(manifest.backend);
-  const isInstalled = hosts.hasBackend && existsSync(configPath(options.config));
+  const isInstalled = (hosts.hasBackend || states.isWantedShared) && existsSync(configPath(options.config));
   if (manifest.backend && !isInstalled) console.error('The rest can be planned once the backend is installed.');
   else {
     await withPolicy(async (terraform) => {
@@ -135,7 +126,7 @@ export async function plan(options: DeploymentOptions, file: string): Promise<vo
 }
 
 export async function deploy(options: DeploymentOptions, file: string): Promise<void> {
-  const { manifest, hosts, withPolicy } = await open(file, options, { mayCreateBackend: true });
+  const { manifest, hosts, withPolicy } = await open(file, options, 'deploy');
   const { backend, nodes } = manifest;
   const confirm = questioner(options);
   const changeBackend = (question: string): Promise<Change[]> =>
@@ -157,10 +148,10 @@ export async function deploy(options: DeploymentOptions, file: string): Promise<
 }
 
 export async function destroy(options: DeploymentOptions, file: string): Promise<void> {
-  const { manifest, hosts, withPolicy } = await open(file, options, { mayCreateBackend: false });
+  const { manifest, hosts, states, withPolicy } = await open(file, options, 'destroy');
   const confirm = questioner(options);
   // A backend that failed to install has left no profile to plan with.
-  const isUntouched = (manifest.backend || hosts.hasBackend) && !existsSync(statePath(homeDirectory(), options.stack));
+  const isUntouched = (manifest.backend || hosts.hasBackend) && !states.mayExist(options.stack);
   const changes = isUntouched
     ? []
     : await withPolicy(async (terraform) => {

@@ -30,6 +30,11 @@ interface Snapshot {
 /** Where Terraform's output goes. Whatever is hidden is shown after all if Terraform fails. */
 export type Display = 'stdout' | 'stderr' | 'hidden';
 
+/** `wait` waits for another run's lock, and `none` takes no lock, for a plan that will not be applied. */
+export type Locking = 'default' | 'wait' | 'none';
+
+const LOCK_OPTIONS: Record<Locking, string[]> = { default: [], wait: ['-lock-timeout=2m'], none: ['-lock=false'] };
+
 /** Terraform, in the folder of one synthesized stack. */
 export class Terraform {
   private readonly binary = findTerraform();
@@ -39,6 +44,7 @@ export class Terraform {
   constructor(
     private readonly folder: string,
     private readonly display: Display,
+    private readonly locking: Locking = 'default',
   ) {}
 
   async init(): Promise<void> {
@@ -49,6 +55,7 @@ export class Terraform {
   /** Saves a plan for `apply`, and returns what it changes. */
   async plan({ destroy, target = [], replace = [], isQuiet }: PlanOptions = {}): Promise<Change[]> {
     const scope = [
+      ...LOCK_OPTIONS[this.locking],
       ...(destroy ? ['-destroy'] : []),
       ...target.map((address) => `-target=${address}`),
       ...replace.map((address) => `-replace=${address}`),
@@ -65,7 +72,7 @@ export class Terraform {
   }
 
   async apply(): Promise<void> {
-    await this.run(this.display, 'apply', '-input=false', PLAN_FILE);
+    await this.run(this.display, 'apply', '-input=false', ...LOCK_OPTIONS[this.locking], PLAN_FILE);
     this.planned = undefined;
   }
 
@@ -116,6 +123,7 @@ export async function withStack<T>(
   display: Display,
   define: (app: App) => TerraformStack,
   work: (terraform: Terraform) => Promise<T>,
+  locking?: Locking,
 ): Promise<T> {
   const outdir = mkdtempSync(join(home, 'run-'));
   let folder = outdir;
@@ -124,11 +132,13 @@ export async function withStack<T>(
     const stack = define(app);
     app.synth();
     folder = join(outdir, app.manifest.forStack(stack).workingDirectory);
-    const terraform = new Terraform(folder, display);
+    const terraform = new Terraform(folder, display, locking);
     await terraform.init();
     return await work(terraform);
   } finally {
     // Terraform leaves the state here when it cannot save it.
-    if (!existsSync(join(folder, 'errored.tfstate'))) rmSync(outdir, { recursive: true, force: true });
+    const unsaved = join(folder, 'errored.tfstate');
+    if (existsSync(unsaved)) console.error(`The state that Terraform could not save is ${unsaved}`);
+    else rmSync(outdir, { recursive: true, force: true });
   }
 }
