@@ -6,7 +6,7 @@ import { homeDirectory } from '../src/model/settings';
 import { REQUIRED_TERRAFORM } from '../src/model/stacks/package';
 import { addCustomSynthesis, App, LocalBackend, Manifest, TerraformStack } from './cdktf';
 import { Section } from './internal/address';
-import { folderOf, readForwarding, removeTickets, statePath } from './internal/state-files';
+import { readForwarding, statePath, ticketFolder } from './internal/state-files';
 import { escapeTemplates } from './internal/text';
 import { SharedState } from './shared-state';
 
@@ -22,7 +22,7 @@ export class HomeStack extends TerraformStack {
   ) {
     super(scope, id);
     this.addOverride('terraform.required_version', REQUIRED_TERRAFORM);
-    addCustomSynthesis(this, { onSynthesize: (session) => removeTickets(folderOf(session, this)) });
+    addCustomSynthesis(this, { onSynthesize: (session) => void ticketFolder(session, this) });
   }
 
   override ensureBackendExists(): ReturnType<TerraformStack['ensureBackendExists']> {

@@ -17,7 +17,7 @@ import {
 } from './cdktf';
 import { Section } from './internal/address';
 import { refuse } from './internal/declare';
-import { folderOf, forgetBackend, hasLocalState, readForwarding, TICKET_SUFFIX } from './internal/state-files';
+import { forgetBackend, hasLocalState, readForwarding, TICKET_SUFFIX, ticketFolder } from './internal/state-files';
 import { escapeTemplates } from './internal/text';
 
 export interface SharedStateProps {
@@ -73,7 +73,7 @@ export class SharedState extends TerraformBackend {
     });
     addCustomSynthesis(this, {
       onSynthesize: (session) =>
-        this.writeTicket(folderOf(session, stack), Boolean(home && readForwarding(home, stack.node.id))),
+        this.writeTicket(ticketFolder(session, stack), Boolean(home && readForwarding(home, stack.node.id))),
     });
   }
 
@@ -86,7 +86,10 @@ export class SharedState extends TerraformBackend {
         const config = escapeTemplates(httpBackendSettings(this.access.profile, this.access.place, 'read'));
         const id = source.friendlyUniqueId;
         const override = { data: { terraform_remote_state: { [id]: { config } } } };
-        writePrivateFile(join(folderOf(session, source.cdktfStack), `${id}${TICKET_SUFFIX}`), JSON.stringify(override));
+        writePrivateFile(
+          join(ticketFolder(session, source.cdktfStack), `${id}${TICKET_SUFFIX}`),
+          JSON.stringify(override),
+        );
       },
     });
     return source;

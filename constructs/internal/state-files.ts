@@ -28,14 +28,15 @@ export function hasLocalState(home: string, stack: string): boolean {
   return text !== '' && stateFactsOf(text)?.resourceCount !== 0;
 }
 
-export function folderOf({ outdir, manifest }: ISynthesisSession, stack: TerraformStack): string {
-  return join(outdir, manifest.forStack(stack).workingDirectory);
-}
+const cleared = new WeakSet<TerraformStack>();
 
-/** CDKTF keeps a stack's folder, where an old ticket would overrule whichever backend the stack has now. */
-export function removeTickets(folder: string): void {
-  for (const name of existsSync(folder) ? readdirSync(folder) : [])
-    if (name.endsWith(TICKET_SUFFIX)) rmSync(join(folder, name));
+/** A stack's folder, cleared once of old tickets: CDKTF keeps them, and they would overrule its present backend. */
+export function ticketFolder({ outdir, manifest }: ISynthesisSession, stack: TerraformStack): string {
+  const folder = join(outdir, manifest.forStack(stack).workingDirectory);
+  const names = cleared.has(stack) || !existsSync(folder) ? [] : readdirSync(folder);
+  for (const name of names) if (name.endsWith(TICKET_SUFFIX)) rmSync(join(folder, name));
+  cleared.add(stack);
+  return folder;
 }
 
 /** `terraform init` remembers a backend's arguments, and refuses to go on once they differ. */

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { unzipSync } from 'fflate';
 import * as common from 'oci-common';
 import { ResourceManagerClient } from 'oci-resourcemanager';
 import { zipFiles } from '../../src/model/stacks/package';
@@ -86,3 +87,6 @@ export function manager(caller, endpoint = caller.endpoint) {
 
 export const AUTO = { executionPlanStrategy: 'AUTO_APPROVED' };
 export const fromPlan = ({ id }) => ({ executionPlanStrategy: 'FROM_PLAN_JOB_ID', executionPlanJobId: id });
+
+export const filesOf = (zip) =>
+  Object.fromEntries(Object.entries(unzipSync(zip)).map(([name, content]) => [name, Buffer.from(content).toString()]));

@@ -113,7 +113,7 @@ const ROUTES: Route[] = [
   },
   {
     ...{ method: 'POST', path: `${STACK_PATH}/actions/listResourceDriftDetails` },
-    ...{ operation: 'ListStackResourceDriftDetails', handle: listDrift },
+    ...{ operation: 'ListStackResourceDriftDetails', repeatedParameter: 'resourceDriftStatus', handle: listDrift },
   },
   {
     ...{ method: 'GET', path: `${RESOURCE_MANAGER.basePath}/terraformVersions`, operation: 'ListTerraformVersions' },
