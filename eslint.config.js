@@ -13,7 +13,7 @@ const LAYERS = {
   'src/agent': ['model', 'client'],
   'src/install': ['model', 'client', 'local', 'agent'],
   'src/backend': ['model', 'policy'],
-  constructs: ['model', 'policy', 'manifest'],
+  constructs: ['model', 'policy', 'manifest', 'client'],
   stacks: ['model', 'local', 'constructs'],
 };
 const FOLDERS = [

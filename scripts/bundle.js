@@ -1,4 +1,4 @@
-const { chmodSync, readFileSync } = require('node:fs');
+const { chmodSync, copyFileSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { build } = require('esbuild');
 const { parse } = require('protobufjs');
@@ -29,6 +29,10 @@ const parsedProto = {
 /** Writes the bundles in dist. Those that are copied elsewhere hold their dependencies. */
 async function bundle() {
   const library = { index: 'constructs/index.ts', app: 'stacks/app.ts', checkout: 'src/cli/checkout.ts' };
+  const jobs = {
+    'jobs/relay': 'src/backend/jobs/runner/relay-main.ts',
+    'jobs/hcl/reader': 'src/backend/saved-stacks/configuration/hcl-main.ts',
+  };
   await Promise.all([
     build({
       ...common,
@@ -41,8 +45,12 @@ async function bundle() {
     build({ ...common, ...executable, entryPoints: { agent: 'src/cli/agent-main.ts' } }),
     build({ ...common, entryPoints: { backend: 'src/cli/backend-main.ts', installer: 'src/install/host/main.ts' } }),
     build({ ...common, ...executable, entryPoints: { cli: 'src/cli/main.ts' }, packages: 'external' }),
+    // hcl2json asks for that module only where Node has no global of its name.
+    build({ ...common, entryPoints: jobs, external: ['performance'] }),
     build({ ...common, entryPoints: library, packages: 'external' }),
   ]);
+  // hcl2json looks for its parser in the folder above its code.
+  copyFileSync(require.resolve('@cdktf/hcl2json/main.wasm.gz'), join(root, 'dist', 'jobs', 'main.wasm.gz'));
   for (const name of ['cli.js', 'agent.js']) chmodSync(join(root, 'dist', name), 0o755);
 }
 

@@ -11,6 +11,7 @@ import { groupRoutes } from './identity/groups';
 import { membershipRoutes } from './identity/memberships';
 import { policyRoutes } from './identity/policies';
 import { userRoutes } from './identity/users';
+import { jobRoutes } from './jobs/routes';
 import { logGroupRoutes } from './logging/log-groups';
 import { logRoutes } from './logging/logs';
 import { searchRoutes } from './logging/search-routes';
@@ -21,6 +22,8 @@ import { operatorRoutes } from './operators/operators';
 import { reportRoutes } from './report/routes';
 import { requestRoutes } from './requests/routes';
 import { resourceRoutes } from './resources/resources';
+import { stackRoutes } from './saved-stacks/routes';
+import { stateRoutes } from './states/routes';
 import { workRequestRoutes } from './work-requests/work-requests';
 
 export const ROUTES: readonly Route[] = [
@@ -47,4 +50,7 @@ export const ROUTES: readonly Route[] = [
   ...linkRoutes,
   ...eventRoutes,
   ...notificationRoutes,
+  ...stateRoutes,
+  ...stackRoutes,
+  ...jobRoutes,
 ];

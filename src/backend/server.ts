@@ -10,6 +10,8 @@ import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
 import type { Log, Services } from './http/services';
 import { logRetentionWorker } from './logging/retention';
+import { JobRunner } from './jobs/runner/runner';
+import { type JobSettings, JobTools } from './jobs/runner/tools';
 import { Signals } from './nodes/signals';
 import { silenceWorker } from './nodes/silence';
 import { Courier } from './notifications/courier';
@@ -27,6 +29,7 @@ export interface BackendOptions {
   readonly log: Log;
   /** Default: mail waits, and webhooks reach public addresses only. */
   readonly delivery?: DeliverySettings;
+  readonly jobs?: JobSettings;
   readonly clock?: () => Date;
   /** Called for a new database only. It must store the keys durably before it returns. */
   keepCredentials(credentials: FirstCredentials): void;
@@ -52,7 +55,8 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const workers: Pick<Worker, 'wake' | 'stop'>[] = [];
     const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
     const signals = new Signals({ database, clock, log });
-    const services: Services = { database, directory: new Directory(), clock, log, signals, announceWrite };
+    const jobTools = new JobTools(options.jobs);
+    const services: Services = { database, directory: new Directory(), clock, log, signals, jobTools, announceWrite };
     const app = createApp(ROUTES, services, tls);
     const tenancies = await bootstrap(database, clock(), options.keepCredentials);
     await app.listen({ ...listen }).catch((error: unknown) => {
@@ -63,6 +67,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const courier = new Courier(services, options.delivery ?? {});
     workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
     workers.push(logRetentionWorker(services));
+    workers.push(new JobRunner(services, ROUTES));
     announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {

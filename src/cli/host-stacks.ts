@@ -9,6 +9,7 @@ import { loadProfile } from '../client/profile';
 import type { Manifest } from '../manifest/types';
 import { ACCESS_STACK } from '../model/settings';
 import type { CommonOptions } from './output';
+import type { StateStore } from './stacks/state-store';
 import { type Change, type Display, type Terraform, withStack } from './terraform';
 
 /** The OCIDs of nodes, by their names. */
@@ -28,11 +29,14 @@ interface Step {
 /** The stacks that install a manifest's backend and agents, beside the one that applies its policy. */
 export class HostStacks {
   private readonly props: HostStackProps;
+  /** The state of the agents' stack, which may be shared, as it was when Terraform last started on it. */
+  private agentsState = '';
 
   constructor(
     private readonly home: string,
     private readonly options: Choice,
     private readonly display: Display,
+    private readonly states: StateStore,
   ) {
     this.props = { home, configFile: options.config, profile: options.profile };
   }
@@ -102,17 +106,14 @@ export class HostStacks {
     idOf: (name: string) => string | undefined,
     work: (terraform: Terraform) => Promise<Change[]>,
   ): Promise<Change[]> {
+    const name = this.nameOf(NODES_STACK);
+    this.agentsState = await this.states.read(name);
     const isWanted = Object.values(nodes).some(({ install }) => install);
     if (!isWanted && this.addresses(NODES_STACK, INSTALLATION).length === 0) return [];
     const { endpoint, ca = '' } = loadProfile(this.options);
     const backend = { trustRevision: createHash('sha256').update(`${endpoint.href} ${ca}`).digest('hex') };
     const props = { ...this.props, backend, idOf };
-    return withStack(
-      this.home,
-      this.display,
-      (app) => new NodesStack(app, this.nameOf(NODES_STACK), nodes, props),
-      work,
-    );
+    return this.states.withStack(name, this.display, (app) => new NodesStack(app, name, nodes, props), work);
   }
 
   /** No stack that a user names has a dot in its name. */
@@ -126,7 +127,8 @@ export class HostStacks {
 
   private addresses(role: string, step: string): string[] {
     const file = statePath(this.home, this.nameOf(role));
-    const { resources = [] } = JSON.parse((existsSync(file) && readFileSync(file, 'utf8')) || '{}') as {
+    const state = role === NODES_STACK ? this.agentsState : existsSync(file) && readFileSync(file, 'utf8');
+    const { resources = [] } = JSON.parse(state || '{}') as {
       resources?: Step[];
     };
     const { type, instances = [] } = resources.find(({ name }) => name === step) ?? {};

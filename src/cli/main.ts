@@ -11,6 +11,8 @@ import { addNotificationCommands } from './usage/notification';
 import { addOperatorCommands } from './usage/operator';
 import { addRequestCommands } from './usage/request';
 import { addServeCommand } from './usage/serve';
+import { addStackCommands } from './usage/stack';
+import { addStateCommands } from './usage/state';
 import { action, addCommonOptions, reportFailure } from './output';
 
 // Each command's code is loaded when it runs: CDKTF and the backend take longer to load than most commands take.
@@ -41,6 +43,7 @@ for (const name of ['plan', 'deploy', 'destroy'] as const) {
     .command(`${name} <file>`)
     .description(DEPLOYMENTS[name])
     .option('--stack <name>', 'the Terraform state to use; each manifest needs its own', ACCESS_STACK)
+    .option('--shared-state', 'keep that state in the backend, from now on (default: OPCTL_STATE is shared)')
     .action(action<DeploymentOptions>(async (options, file) => (await import('./deployment'))[name](options, file)));
   if (name !== 'plan') command.option('--auto-approve', 'do not ask before changing anything');
   if (name === 'deploy') command.option('--repair', 'visit every host, and restore what is missing or stopped');
@@ -83,5 +86,7 @@ addOperatorCommands(program);
 addNodeCommands(program);
 addAgentCommands(program);
 addHostCommands(program);
+addStackCommands(program);
+addStateCommands(program);
 
 program.parseAsync().catch(reportFailure);

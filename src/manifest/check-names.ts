@@ -3,6 +3,7 @@ import type { Path } from '../model/errors';
 import { ADMINISTRATORS, USE_IAM_POLICY } from '../model/governance';
 import { definedTagsProblems, freeformTagsProblems, nestDefinedTags } from '../model/tags';
 import { quote } from '../model/text';
+import { checkExisting } from './check-existing';
 import type { Findings } from './findings';
 import { SECTION_NAMES } from './schema';
 import type { Section, Sections, SiftedSections } from './types';
@@ -81,6 +82,7 @@ export function checkNames(sections: SiftedSections, findings: Findings): void {
     refer('controls', control, ['assignments', name, 'control']);
     referToAll('resources', resources, ['assignments', name, 'resources']);
   }
+  checkExisting(sections, findings);
   const extra = Object.keys(sections.groups[ADMINISTRATORS] ?? {}).find((key) => key !== 'members');
   if (extra)
     findings.atKey(['groups', ADMINISTRATORS, extra], 'this group exists already, so its entry can only add members');

@@ -91,18 +91,26 @@ const TAGGED = {
 };
 const DESCRIBED = { description: text('What it is for.'), ...TAGGED };
 const PLACED = { compartment: text('Its compartment. Default: the tenancy.'), ...DESCRIBED };
+const EXISTING = {
+  id: text('The OCID of one that exists already, under this name. It is then left as it is.', 'ocid'),
+};
 const RESOURCE_TYPE: Schema = { type: 'string', enum: RESOURCE_TYPE_NAMES, description: 'The type of machine.' };
 
 const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema]> = {
   compartments: [
     'name',
-    object('Folders, which policies grant access to.', { parent: text('Default: the tenancy.'), ...DESCRIBED }),
+    object('Folders, which policies grant access to.', {
+      parent: text('Default: the tenancy.'),
+      ...EXISTING,
+      ...DESCRIBED,
+    }),
   ],
   users: [
     'userName',
     object("People and programs on the customer's side.", {
       email: text('An email address.', 'email'),
       publicKeyFile: text('An RSA public key in PEM form to sign requests with, relative to the manifest.'),
+      ...EXISTING,
       ...DESCRIBED,
     }),
   ],
@@ -110,6 +118,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
     'name',
     object('Groups of users. `Administrators` exists already; an entry for it only adds members.', {
       members: list('Users.'),
+      ...EXISTING,
       ...DESCRIBED,
     }),
   ],

@@ -21,15 +21,18 @@ interface Placed extends Described {
 }
 
 export interface CompartmentEntry extends Described {
+  readonly id?: string;
   readonly parent?: string;
 }
 
 export interface UserEntry extends Described {
+  readonly id?: string;
   readonly email?: string;
   readonly publicKeyFile?: string;
 }
 
 export interface GroupEntry extends Described {
+  readonly id?: string;
   readonly members?: readonly string[];
 }
 

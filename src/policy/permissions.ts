@@ -93,6 +93,19 @@ export const IAM_TYPES = {
     read: ['EVENTRULE_READ'],
     manage: ['EVENTRULE_CREATE', 'EVENTRULE_MODIFY', 'EVENTRULE_DELETE'],
   },
+  'orm-stacks': {
+    inspect: ['ORM_STACK_INSPECT'],
+    read: ['ORM_STACK_READ'],
+    use: ['ORM_STACK_USE'],
+    manage: ['ORM_STACK_CREATE', 'ORM_STACK_UPDATE', 'ORM_STACK_MOVE', 'ORM_STACK_DELETE'],
+  },
+  'orm-jobs': { inspect: ['ORM_JOB_INSPECT'], read: ['ORM_JOB_READ'], manage: ['ORM_JOB_MANAGE'] },
+  'terraform-states': {
+    inspect: ['TERRAFORM_STATE_INSPECT'],
+    read: ['TERRAFORM_STATE_READ'],
+    use: ['TERRAFORM_STATE_UPDATE'],
+    manage: ['TERRAFORM_STATE_CREATE', 'TERRAFORM_STATE_DELETE'],
+  },
 } as const satisfies Record<string, Tiers>;
 
 type IamType = keyof typeof IAM_TYPES;
@@ -106,6 +119,7 @@ export const IAM_FAMILIES: Readonly<Record<string, readonly IamType[]>> = {
   'database-family': ['exadata-infrastructures', 'cloud-exadata-infrastructures'],
   'logging-family': ['log-groups', 'log-content'],
   'ons-family': ['ons-topics', 'ons-subscriptions'],
+  'orm-family': ['orm-stacks', 'orm-jobs'],
   'all-resources': Object.keys(IAM_TYPES) as IamType[],
 };
 

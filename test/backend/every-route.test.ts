@@ -1,5 +1,8 @@
+import { jobRoutes } from '../../src/backend/jobs/routes';
 import { ROUTES } from '../../src/backend/routes';
 import { Transport } from '../../src/client/transport';
+import { stackRoutes } from '../../src/backend/saved-stacks/routes';
+import { stateRoutes } from '../../src/backend/states/routes';
 import { generateApiKey } from '../../src/model/keys';
 import { testBackend } from '../support/backend';
 import { recordedRequest } from '../support/evidence';
@@ -166,8 +169,12 @@ function callersOf(route) {
   return { rightful: operator, others: [admin, node, ...(isOpenToOperators(route) ? [] : [strangeOperator])] };
 }
 
+// Stacks, jobs and states have this test in test/stacks/routes.test.ts, where a job may run Terraform.
+const OTHERS = [...stackRoutes, ...jobRoutes, ...stateRoutes];
+const routes = ROUTES.filter((route) => !OTHERS.includes(route));
+
 // The success at the end shows that nothing but the caller was wrong with the request.
-test.each(ROUTES.filter(({ identify }) => !identify).map((route) => [route.method, route.path, route]))(
+test.each(routes.filter(({ identify }) => !identify).map((route) => [route.method, route.path, route]))(
   '%s %s refuses the unsigned, the unauthorized and the wrong kind of caller',
   async (_method, _path, route) => {
     const request = await validRequest(route);
@@ -180,7 +187,7 @@ test.each(ROUTES.filter(({ identify }) => !identify).map((route) => [route.metho
 );
 
 test('only enrolment does without a signature, and it takes a token', async () => {
-  const [route, ...others] = ROUTES.filter(({ identify }) => identify);
+  const [route, ...others] = routes.filter(({ identify }) => identify);
   expect([route.operation, others]).toEqual(['EnrolNode', []]);
   const token = await tokenFor(admin, await newNode());
   const send = async (given) => {

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterFile, filesIn, modeOf, ROOT, scratch } from '../support/files';
+import { zipFiles } from '../../src/model/stacks/package';
+import { afterFile, filesIn, modeOf, ROOT, scratch, write } from '../support/files';
 import { deskAt, filesWithSecrets, has, openToSsh, processesIn } from '../support/hosts';
 import { describeAsRoot, eventually, newNetwork } from '../support/machine';
 
@@ -46,6 +47,15 @@ describeAsRoot('the TypeScript example, with plain cdktf, on hosts without syste
     expect([join(home, 'config'), ...filesIn(join(home, 'keys'))].map(modeOf)).toEqual([0o600, 0o600, 0o600, 0o600]);
     expect(has(server, '/var/lib/opctl-backend/home/keys')).toBe(false);
     expect(filesWithSecrets(join(home, 'state'), join(EXAMPLE, 'cdktf.out'))).toEqual([]);
+  });
+
+  test('the installed backend checks a zip and runs its job', async () => {
+    const zip = zipFiles({
+      'main.tf':
+        'terraform {\n required_providers {\n opctl = { source = "localhost/opctl/opctl" }\n}\n}\ndata "opctl_group" "a" { name = "Administrators" }',
+    });
+    await desk.json('stack', 'create', 'look', write(home, 'look.zip', zip));
+    expect(await desk.json('stack', 'plan', 'look')).toMatchObject({ lifecycleState: 'SUCCEEDED' });
   });
 
   test('a second deploy changes nothing', async () => {

@@ -85,7 +85,7 @@ describeAsRoot('the example manifest, with opctl, on hosts with a stand-in for s
     entry.agent.listen = '0.0.0.0:2200';
     await opctl('deploy');
     for (const machine of [server, node])
-      expect(await machine.sh('tail -qn1 /opt/opctl/*/releases/*/*.js')).toBe('// next release\n');
+      expect(await machine.sh('tail -qn1 /opt/opctl/*/releases/*/[ab]*.js')).toBe('// next release\n');
     expect(identity()).toEqual(before);
     expect((await desk.nodes())['billing-1'].address).toBe(`${node.address}:2200`);
     expect((await desk.ssh(request, 'true')).status).toBe(0);

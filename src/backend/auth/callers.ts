@@ -8,6 +8,8 @@ export interface Caller extends Principal {
   readonly type: 'user' | 'operator' | 'node';
   readonly name: string;
   readonly isVendorAdministrator?: boolean;
+  /** The job that makes the call on this user's behalf. */
+  readonly job?: { readonly id: string; readonly name: string };
 }
 
 export async function groupsOf(database: Database, userId: string): Promise<PrincipalGroup[]> {

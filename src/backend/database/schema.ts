@@ -1,5 +1,7 @@
 import type { Kysely } from 'kysely';
 import type { Delivery } from '../../model/delivery';
+import type { LeaseRow, LogRow } from '../jobs/tables';
+import type { StateVersionRow } from '../states/tables';
 
 /** A row of any table that `Table` manages: the whole record as JSON, and beside it the columns that queries need. */
 export type ObjectRow = { id: string; document: string } & Record<string, string | null>;
@@ -22,6 +24,10 @@ export type ObjectTableName =
   | 'subscriptions'
   | 'event_rules'
   | 'work_requests'
+  | 'terraform_states'
+  | 'stacks'
+  | 'stack_versions'
+  | 'jobs'
   | 'access_requests'
   | 'request_entries'
   | 'request_operators'
@@ -86,6 +92,10 @@ export interface Schema extends Record<ObjectTableName, ObjectRow> {
   /** PostgreSQL's driver gives a bigint as text. */
   resource_signals: { resource_id: string; revision: number | string };
   deliveries: DeliveryRow;
+  state_versions: StateVersionRow;
+  stack_files: { id: string; content: string };
+  job_leases: LeaseRow;
+  job_logs: LogRow;
   tenancy: { singleton: number; id: string; vendor_id: string; iam_revision: number };
   retry_tokens: {
     caller_id: string;

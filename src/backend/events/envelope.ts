@@ -49,11 +49,11 @@ function describeCall({ caller, keyId, tenancyId, incoming, query }: Call): Valu
       principalName: caller.name,
       principalId: caller.id,
       authType: 'natv',
-      callerName: null,
-      callerId: null,
+      callerName: caller.job?.name ?? null,
+      callerId: caller.job?.id ?? null,
       tenantId: tenancyId,
-      ipAddress: incoming.ip,
-      credentials: keyId,
+      ipAddress: caller.job ? null : incoming.ip,
+      credentials: caller.job?.id ?? keyId,
       userAgent: incoming.headers['user-agent'] ?? null,
       consoleSessionId: null,
     },
@@ -65,7 +65,9 @@ function describeCall({ caller, keyId, tenancyId, incoming, query }: Call): Valu
       headers: {
         ...pick(RECORDED_HEADERS, incoming.headers),
         // Written afresh, so that no way of spelling the real header can carry its signature past a mask.
-        Authorization: [`Signature keyId="${keyId}",algorithm="rsa-sha256",signature="${MASK}",version="1"`],
+        Authorization: caller.job
+          ? []
+          : [`Signature keyId="${keyId}",algorithm="rsa-sha256",signature="${MASK}",version="1"`],
       },
     },
   };

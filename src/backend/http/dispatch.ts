@@ -41,8 +41,8 @@ async function callOf(route: Route, incoming: Incoming, keyId: string, moment: M
     tenancyId: authorizer.tree.root.id,
     tree: authorizer.tree,
     params: readParameters(incoming.params),
-    query: readParameters(incoming.query),
-    body: parseBody(incoming.body),
+    query: readParameters(incoming.query, route.repeatedParameter),
+    body: route.takesBytes ? undefined : parseBody(incoming.body),
     ifMatch: incoming.headers['if-match']?.toString(),
   };
 }

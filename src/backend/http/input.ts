@@ -33,8 +33,10 @@ function parseJson(bytes: Buffer): unknown {
 }
 
 /** Path or query parameters, each a single storable string. */
-export function readParameters(parameters: unknown): Record<string, string> {
-  for (const [name, value] of Object.entries(parameters as object)) {
+export function readParameters(given: unknown, repeated = ''): Record<string, string> {
+  const parameters: Record<string, unknown> = { ...(given as object) };
+  if (Array.isArray(parameters[repeated])) parameters[repeated] = parameters[repeated].join();
+  for (const [name, value] of Object.entries(parameters)) {
     const problem = typeof value === 'string' ? unstorableTextProblem(value) : 'is given more than once';
     if (problem) throw invalid([printable(name)], problem);
   }

@@ -57,9 +57,13 @@ export interface Route {
   readonly onlyReads?: true;
   /** In bytes. Default: `LARGEST_REQUEST_BODY`. */
   readonly largestBody?: number;
+  /** A query parameter that may be given several times. Its values are joined with commas. */
+  readonly repeatedParameter?: string;
+  /** Leaves the body unparsed, in `incoming`. */
+  readonly takesBytes?: true;
   /** For a caller who has no key yet: stands in for the signature, and throws unless the request proves who it is. */
   identify?(incoming: Incoming, moment: Moment): Promise<Caller>;
-  /** Keeps an authenticated GET waiting. Its caller is then looked up anew. */
+  /** Waits, or does slow work, once authenticated and before any transaction. The caller is then looked up anew. */
   hold?(call: Call, services: Services): Promise<void>;
   handle(call: Call): Promise<Reply>;
 }

@@ -19,6 +19,8 @@ import type { Call, Reply, Route } from '../http/route';
 import { logGroups } from '../logging/tables';
 import { rules, subscriptions, topics } from '../notifications/tables';
 import { resources } from '../resources/tables';
+import { stacks } from '../saved-stacks/tables';
+import { sharedStates } from '../states/tables';
 import { recordWork } from '../work-requests/work-requests';
 import { checkStatementLimit } from './safeguards';
 import { type Compartment, compartments, policies } from './tables';
@@ -33,6 +35,8 @@ const CONTENTS: Record<string, Pick<Table<Stored>, 'findOne'>> = {
   topic: topics,
   subscription: subscriptions,
   'events rule': rules,
+  stack: stacks,
+  'Terraform state': sharedStates,
 };
 
 const INSPECTING = permissionsOf('all-resources', ['inspect']);

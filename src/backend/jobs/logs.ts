@@ -4,7 +4,7 @@ import type { Database } from '../database/schema';
 import { choiceParameter, readTimeParameter } from '../http/input';
 import { pageReply } from '../http/paging';
 import type { Call, Reply } from '../http/route';
-import { fileReply } from '../saved-stacks/contents';
+import { streamReply } from '../http/streams';
 import { numberedPaging } from '../states/history-routes';
 import type { LogRow } from './tables';
 
@@ -57,13 +57,15 @@ export async function logPage(call: Call, jobId: string): Promise<Reply> {
   return pageReply(RESOURCE_MANAGER, { items, next: rows[limit]?.position.toString() });
 }
 
+async function* linesOf(database: Database, jobId: string): AsyncGenerator<string> {
+  const all = database.selectFrom('job_logs').selectAll().where('job_id', '=', jobId).orderBy('position');
+  for (let start = 0; ; start += ROWS_AT_ONCE) {
+    const rows = await all.where('position', '>=', start).limit(ROWS_AT_ONCE).execute();
+    yield rows.map((row) => `${row.created_at} [${row.level}] ${row.message}\n`).join('');
+    if (rows.length < ROWS_AT_ONCE) return;
+  }
+}
+
 export async function logText({ database }: Call, jobId: string): Promise<Reply> {
-  const rows = await database
-    .selectFrom('job_logs')
-    .selectAll()
-    .where('job_id', '=', jobId)
-    .orderBy('position')
-    .execute();
-  const text = rows.map((row) => `${row.created_at} [${row.level}] ${row.message}\n`).join('');
-  return fileReply(Buffer.from(text), 'text/plain; charset=utf-8', '');
+  return streamReply('text/plain; charset=utf-8', linesOf(database, jobId));
 }

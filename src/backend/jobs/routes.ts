@@ -112,7 +112,7 @@ const ROUTES: Route[] = [
     ...prepared(readDriftCheck, detectDrift),
   },
   {
-    ...{ method: 'POST', path: `${STACK_PATH}/actions/listResourceDriftDetails` },
+    ...{ method: 'POST', path: `${STACK_PATH}/actions/listResourceDriftDetails`, onlyReads: true },
     ...{ operation: 'ListStackResourceDriftDetails', repeatedParameter: 'resourceDriftStatus', handle: listDrift },
   },
   {

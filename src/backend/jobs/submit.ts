@@ -70,8 +70,8 @@ export async function submitJob(call: Call, { input, state }: Submission): Promi
     ...{ stackVersion: version, variables, workingDirectory, configSource: { configSourceRecordType: 'ZIP_UPLOAD' } },
     stateVersion: (await latestVersion(database, stack.id))?.version ?? 0,
   };
-  const { id: resolvedPlanJobId, changes, verdict } = (await resolvePlan(call, draft)) ?? {};
-  const job = await commit(call, jobCollection, { ...draft, resolvedPlanJobId, changes, verdict });
+  const { id: resolvedPlanJobId, changes } = (await resolvePlan(call, draft)) ?? {};
+  const job = await commit(call, jobCollection, { ...draft, resolvedPlanJobId, changes });
   if (!state) return job;
   // An import runs no Terraform, so it is done at once.
   const message = `Imported a state with ${state.resourceCount} objects.`;

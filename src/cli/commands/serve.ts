@@ -11,8 +11,9 @@ import { configPath, homeDirectory, listenAddress } from '../../model/settings';
 import { printable } from '../../model/text';
 import { type DeliveryOptions, readDeliverySettings } from '../delivery-settings';
 import { type CommonOptions, reportFailure } from '../output';
+import { type JobOptions, readJobSettings } from '../stacks/job-settings';
 
-export interface ServeOptions extends CommonOptions, DeliveryOptions {
+export interface ServeOptions extends CommonOptions, DeliveryOptions, JobOptions {
   readonly listen?: string;
   readonly database?: string;
   readonly tlsCert?: string;
@@ -37,6 +38,7 @@ export async function serve(options: ServeOptions): Promise<void> {
     listen,
     tls,
     delivery,
+    jobs: readJobSettings(options),
     database: options.database ?? homeDatabase(home),
     log: (entry) => console.error(printable(JSON.stringify(entry))),
     keepCredentials: (credentials) => writeFirstProfiles(config, credentials),

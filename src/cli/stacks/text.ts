@@ -9,11 +9,11 @@ export function historyTable(versions: readonly StateVersion[]): string[] {
   return rows.length > 0 ? table([['VERSION', 'SAVED', 'BY', 'OBJECTS', 'SERIAL'], ...rows]) : ['The state is empty.'];
 }
 
-export function resultOf({ changes, verdict, driftedCount }: JobView): string {
+export function resultOf({ changes, driftedCount }: JobView): string {
   if (driftedCount !== undefined) return `${driftedCount} drifted`;
   if (!changes) return '';
   const adopted = changes.import > 0 ? `${changes.import} to import, ` : '';
-  return `${adopted}${changes.add} to add, ${changes.change} to change, ${changes.destroy} to destroy${verdict ? `; access: ${verdict}` : ''}`;
+  return `${adopted}${changes.add} to add, ${changes.change} to change, ${changes.destroy} to destroy`;
 }
 
 export function jobTable(jobs: readonly JobView[]): string[] {

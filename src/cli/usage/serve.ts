@@ -18,5 +18,7 @@ export function addServeCommand(program: Command): void {
     .option('--smtp-ca-file <file>', 'the only CAs to trust for mail (default: OPCTL_SMTP_CA_FILE)')
     .option('--webhook-allow <ranges>', 'non-public ranges that webhooks may reach (default: OPCTL_WEBHOOK_ALLOW)')
     .option('--webhook-ca-file <file>', 'further CAs to trust for webhooks (default: OPCTL_WEBHOOK_CA_FILE)')
+    .option('--no-jobs', "do not run stacks' jobs (default: on, unless OPCTL_JOBS is off)")
+    .option('--job-time-limit <time>', 'how long a job may run (default: OPCTL_JOB_TIME_LIMIT, or 1h)')
     .action(action<ServeOptions>(async (options) => (await import('../commands/serve')).serve(options)));
 }

@@ -66,7 +66,7 @@ export function addStackCommands(program: Command): void {
     .option('--history', 'list those versions instead');
   command('delete <stack>', 'delete a stack', onStack('remove')).option('--force', 'even if it still manages objects');
 
-  running('plan <stack>', 'run a plan job, with its access review; exits 2 on changes', onJob('plan'));
+  running('plan <stack>', 'run a plan job; exits 2 on changes', onJob('plan'));
   running('apply <stack>', 'plan, ask, and apply that plan', onJob('apply'))
     .option('--plan <job>', 'apply the plan of this job, or "latest", without asking')
     .option('--auto-approve', 'plan and apply in one job, without asking');

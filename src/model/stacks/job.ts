@@ -111,7 +111,6 @@ export const JOB = {
       description: 'What its plan does.',
       fields: { import: COUNT, add: COUNT, change: COUNT, destroy: COUNT },
     },
-    verdict: { type: 'string', mode: 'computed', description: "The verdict of its plan's access review." },
     driftedCount: { ...COUNT, mode: 'computed', description: 'How many objects a drift job found changed.' },
     failureDetails: {
       type: 'object',

@@ -9,6 +9,8 @@ import { toApi } from './convert';
 
 /** How long Terraform may take to start a write that is independent of another one. */
 const SIBLING_GRACE_MILLISECONDS = 1500;
+/** A write that is cut off may take effect all the same, and would then be missing from the state. */
+const STOP_GRACE_MILLISECONDS = 5000;
 /** Oracle Cloud adds tags in this namespace by itself. */
 const SERVER_TAG_PREFIX = 'oracle-tags.';
 
@@ -34,6 +36,7 @@ export const PROVIDER_FIELDS = {
 /** What all resources share during one run of Terraform. */
 export class Session {
   private readonly aborter = new AbortController();
+  private readonly callAborter = new AbortController();
   private connected?: Client;
   private ignoredTags: readonly string[] = [];
   private releases = 0;
@@ -43,7 +46,7 @@ export class Session {
     if (holdsUnknown(values)) return;
     const { configFile, profile, ignoreDefinedTags } = values as InputOf<typeof PROVIDER_FIELDS>;
     this.ignoredTags = ignoreDefinedTags.map((tag) => String(tag).toLowerCase());
-    this.connected = new Client(loadProfile({ config: configFile, profile }), this.aborter.signal);
+    this.connected = new Client(loadProfile({ config: configFile, profile }), this.callAborter.signal);
   }
 
   get client(): Client {
@@ -65,6 +68,7 @@ export class Session {
 
   stop(): void {
     this.aborter.abort();
+    setTimeout(() => this.callAborter.abort(), STOP_GRACE_MILLISECONDS).unref();
   }
 
   /**

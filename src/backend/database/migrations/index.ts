@@ -7,6 +7,8 @@ import { customActions } from './005-custom-actions';
 import { auditRecords } from './006-audit-records';
 import { logEntries } from './007-log-entries';
 import { evidenceKey } from './008-evidence-key';
+import { sharedState } from './009-shared-state';
+import { stacks } from './010-stacks';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
@@ -18,4 +20,6 @@ export const MIGRATIONS: Record<string, Migration> = {
   '006-audit-records': auditRecords,
   '007-log-entries': logEntries,
   '008-evidence-key': evidenceKey,
+  '009-shared-state': sharedState,
+  '010-stacks': stacks,
 };

@@ -19,7 +19,7 @@ const PROVIDER_CALLS = new Set([
     ...[...WRITABLE_KINDS, ...READ_ONLY_KINDS].flatMap((kind) => READING.map((access) => endpoint({ kind }, access))),
     ...WRITABLE_KINDS.flatMap((kind) => WRITING.map((access) => endpoint({ kind }, access))),
   ].map(({ method, path }) => `${method} ${path}`),
-  `GET ${endpoint({ kind: ACCESS_REQUEST }, 'get').path}/history`,
+  ...['history', 'auditLogReport'].map((part) => `GET ${endpoint({ kind: ACCESS_REQUEST }, 'get').path}/${part}`),
   `GET ${OPCTL_SERVICE.basePath}/logs/:id`,
   ...[IDENTITY_SERVICE, LOGGING_SERVICE].map(({ basePath }) => `GET ${basePath}/workRequests/:id`),
 ]);

@@ -11,6 +11,8 @@ import type { Workspace } from './workspace';
 const SHORTEST_PAUSE_MILLISECONDS = 100;
 /** A large state is saved less often, so that saving takes at most a fifth of the time. */
 const PAUSE_PER_WORK = 4;
+const REREAD_MILLISECONDS = 2;
+const MOST_REREADS = 100;
 const LONGEST_LINE = 8192;
 const LARGEST_LOG = 32 * 2 ** 20;
 /** About what a line's time and job take up. */
@@ -18,7 +20,12 @@ const LINE_OVERHEAD = 100;
 
 /** Nothing while Terraform is in the middle of writing it. */
 export async function readWholeState(workspace: Workspace): Promise<Snapshot | undefined> {
-  const text = (await workspace.read(workspace.stateFile))?.toString();
+  let text = (await workspace.read(workspace.stateFile))?.toString();
+  // It empties the file before it writes, and a busy apply leaves it whole for only a moment.
+  for (let tries = 0; text === '' && tries < MOST_REREADS; tries++) {
+    await sleep(REREAD_MILLISECONDS);
+    text = (await workspace.read(workspace.stateFile))?.toString();
+  }
   if (!text) return undefined;
   return snapshotOf(text, 'The state').catch((error: unknown) => {
     if (!(error instanceof UserError)) throw error;

@@ -10,6 +10,7 @@ async function read(): Promise<HclAnswer> {
     try {
       documents.push([path, await parse(path, text)]);
     } catch (error) {
+      if (error instanceof RangeError) return { problem: `${path}: it nests too deep to be checked` };
       const cause = messageOf(error).replace(/^parse config: \[(.*)\]$/s, '$1');
       return { problem: (cause.startsWith(path) ? cause : `${path}: ${cause}`).slice(0, 1000) };
     }
