@@ -14,7 +14,7 @@ const LAYERS = {
   'src/agent': ['model', 'client'],
   'src/install': ['model', 'client', 'local', 'agent'],
   'src/backend': ['model', 'policy'],
-  constructs: ['model', 'policy', 'manifest', 'review'],
+  constructs: ['model', 'policy', 'manifest', 'review', 'client'],
   stacks: ['model', 'local', 'constructs'],
 };
 const FOLDERS = [

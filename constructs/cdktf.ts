@@ -4,14 +4,25 @@ export {
   App,
   Aspects,
   DataResource,
+  DataTerraformRemoteStateHttp,
   Lazy,
   LocalBackend,
   Manifest,
+  TerraformBackend,
   TerraformDataSource,
   TerraformProvider,
   TerraformResource,
   TerraformStack,
+  TerraformVariable,
   Token,
 } from 'cdktf';
-export type { IAspect, IResolvable, ISynthesisSession, TerraformElement, TerraformMetaArguments } from 'cdktf';
+export type {
+  IAspect,
+  IResolvable,
+  ISynthesisSession,
+  TerraformElement,
+  TerraformMetaArguments,
+  TerraformProviderGeneratorMetadata,
+  TerraformRemoteState,
+} from 'cdktf';
 export { addCustomSynthesis } from 'cdktf/lib/synthesize/synthesizer';

@@ -10,6 +10,8 @@ import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
 import type { Log, Services } from './http/services';
 import { logRetentionWorker } from './logging/retention';
+import { JobRunner } from './jobs/runner/runner';
+import { type JobSettings, JobTools } from './jobs/runner/tools';
 import { Signals } from './nodes/signals';
 import { silenceWorker } from './nodes/silence';
 import { Courier } from './notifications/courier';
@@ -33,6 +35,7 @@ export interface BackendOptions {
   /** Requests a second for each key. Default: no limit. */
   readonly rateLimit?: number;
   readonly metricsListen?: ListenAddress;
+  readonly jobs?: JobSettings;
   readonly clock?: () => Date;
   /** Called for a new database only. It must store the keys durably before it returns. */
   keepCredentials(credentials: FirstCredentials): void;
@@ -64,7 +67,8 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
     const signals = new Signals({ database, clock, log });
     const throttle = new Throttle(options.rateLimit ?? 0);
-    const services: Services = { database, directory: new Directory(), clock, log, signals, throttle, announceWrite };
+    const jobTools = new JobTools(options.jobs);
+    const services: Services = { database, directory: new Directory(), clock, log, signals, throttle, jobTools, announceWrite };
     const app = createApp(ROUTES, services, tls);
     const health = new Health(database);
     health.addTo(app);
@@ -80,6 +84,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
     workers.push(logRetentionWorker(services));
     workers.push(validationWorker(services));
+    workers.push(new JobRunner(services, ROUTES));
     announceWrite();
     const { port } = app.server.address() as AddressInfo;
     return {

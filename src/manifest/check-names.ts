@@ -3,6 +3,7 @@ import type { Path } from '../model/errors';
 import { ADMINISTRATORS, USE_IAM_POLICY } from '../model/governance';
 import { definedTagsProblems, freeformTagsProblems, nestDefinedTags } from '../model/tags';
 import { quote } from '../model/text';
+import { checkExisting } from './check-existing';
 import type { Findings } from './findings';
 import { SECTION_NAMES } from './schema';
 import type { ChecksEntry, Section, Sections, Sifted, SiftedSections } from './types';
@@ -105,6 +106,7 @@ export function checkNames(
     if (name !== 'tenancy') refer('compartments', name, ['checks', 'regulated', index], ['tenancy']);
   });
   checkOwnNames(sections, findings);
+  checkExisting(sections, findings);
   const extra = Object.keys(sections.groups[ADMINISTRATORS] ?? {}).find((key) => key !== 'members');
   if (extra)
     findings.atKey(['groups', ADMINISTRATORS, extra], 'this group exists already, so its entry can only add members');

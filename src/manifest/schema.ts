@@ -93,6 +93,9 @@ const TAGGED = {
 };
 const DESCRIBED = { description: text('What it is for.'), ...TAGGED };
 const PLACED = { compartment: text('Its compartment. Default: the tenancy.'), ...DESCRIBED };
+const EXISTING = {
+  id: text('The OCID of one that exists already, under this name. It is then left as it is.', 'ocid'),
+};
 const RESOURCE_TYPE: Schema = { type: 'string', enum: RESOURCE_TYPE_NAMES, description: 'The type of machine.' };
 
 function ownName(format: FormatName): Record<string, Schema> {
@@ -105,6 +108,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
     object('Folders, which policies grant access to.', {
       parent: text('Default: the tenancy.'),
       ...ownName('name'),
+      ...EXISTING,
       ...DESCRIBED,
     }),
   ],
@@ -113,6 +117,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
     object("People and programs on the customer's side.", {
       email: text('An email address.', 'email'),
       publicKeyFile: text('An RSA public key in PEM form to sign requests with, relative to the manifest.'),
+      ...EXISTING,
       ...DESCRIBED,
     }),
   ],
@@ -120,6 +125,7 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
     'name',
     object('Groups of users. `Administrators` exists already; an entry for it only adds members.', {
       members: list('Users.'),
+      ...EXISTING,
       ...DESCRIBED,
     }),
   ],

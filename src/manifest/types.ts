@@ -26,15 +26,18 @@ interface Renamed {
 }
 
 export interface CompartmentEntry extends Described, Renamed {
+  readonly id?: string;
   readonly parent?: string;
 }
 
 export interface UserEntry extends Described {
+  readonly id?: string;
   readonly email?: string;
   readonly publicKeyFile?: string;
 }
 
 export interface GroupEntry extends Described {
+  readonly id?: string;
   readonly members?: readonly string[];
 }
 

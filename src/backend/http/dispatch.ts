@@ -50,8 +50,8 @@ async function callOf(
     tenancyId: authorizer.tree.root.id,
     tree: authorizer.tree,
     params: readParameters(incoming.params),
-    query: readParameters(incoming.query),
-    body: parseBody(incoming.body),
+    query: readParameters(incoming.query, route.repeatedParameter),
+    body: route.takesBytes ? undefined : parseBody(incoming.body),
     ifMatch: incoming.headers['if-match']?.toString(),
   };
 }

@@ -14,8 +14,9 @@ import { configPath, homeDirectory, listenAddress } from '../../model/settings';
 import { secondsOf, wholeNumberOf } from '../arguments';
 import { type DeliveryOptions, readDeliverySettings } from '../delivery-settings';
 import { type CommonOptions, reportFailure } from '../output';
+import { type JobOptions, readJobSettings } from '../stacks/job-settings';
 
-export interface ServeOptions extends CommonOptions, DeliveryOptions {
+export interface ServeOptions extends CommonOptions, DeliveryOptions, JobOptions {
   readonly listen?: string;
   readonly database?: string;
   readonly tlsCert?: string;
@@ -68,6 +69,7 @@ export async function serve(options: ServeOptions): Promise<void> {
     listen,
     tls,
     delivery,
+    jobs: readJobSettings(options),
     rateLimit,
     metricsListen,
     database: databaseOf(options.database),

@@ -7,6 +7,8 @@ import { customActions } from './005-custom-actions';
 import { auditRecords } from './006-audit-records';
 import { logEntries } from './007-log-entries';
 import { evidenceKey } from './008-evidence-key';
+import { sharedState } from './009-shared-state';
+import { stacks } from './010-stacks';
 import { validations } from './011-validations';
 
 /** Applied in order, each once. A released migration never changes: add another. */
@@ -19,5 +21,7 @@ export const MIGRATIONS: Record<string, Migration> = {
   '006-audit-records': auditRecords,
   '007-log-entries': logEntries,
   '008-evidence-key': evidenceKey,
+  '009-shared-state': sharedState,
+  '010-stacks': stacks,
   '011-validations': validations,
 };
