@@ -13,6 +13,7 @@ const LAYERS = {
   'src/agent': ['model', 'client'],
   'src/install': ['model', 'client', 'local', 'agent'],
   'src/backend': ['model', 'policy'],
+  'src/console': ['model'],
   constructs: ['model', 'policy', 'manifest'],
   stacks: ['model', 'local', 'constructs'],
 };
@@ -27,6 +28,7 @@ const FOLDERS = [
   'agent',
   'install',
   'cli',
+  'console',
   'constructs',
   'stacks',
 ];
@@ -56,7 +58,7 @@ function layerRules([folder, allowed]) {
       : []),
   ];
   return {
-    files: [`${folder}/**/*.ts`],
+    files: [`${folder}/**/*.{ts,tsx}`],
     ignores: ['constructs/cdktf.ts'],
     rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', LATE_IMPORT] },
   };
@@ -76,7 +78,7 @@ module.exports = typescript.config(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
-    files: ['{src,constructs,stacks,scripts,bench}/**/*.ts'],
+    files: ['{src,constructs,stacks,scripts,bench}/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

@@ -2,6 +2,7 @@ const { chmodSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { build } = require('esbuild');
 const { parse } = require('protobufjs');
+const { buildConsole } = require('./bundle-console');
 
 const root = join(__dirname, '..');
 const common = {
@@ -28,6 +29,7 @@ const parsedProto = {
 
 /** Writes the bundles in dist. Those that are copied elsewhere hold their dependencies. */
 async function bundle() {
+  const withConsole = { define: { CONSOLE_ASSETS: JSON.stringify(await buildConsole()) } };
   const library = { index: 'constructs/index.ts', app: 'stacks/app.ts', checkout: 'src/cli/checkout.ts' };
   await Promise.all([
     build({
@@ -39,8 +41,12 @@ async function bundle() {
       plugins: [parsedProto],
     }),
     build({ ...common, ...executable, entryPoints: { agent: 'src/cli/agent-main.ts' } }),
-    build({ ...common, entryPoints: { backend: 'src/cli/backend-main.ts', installer: 'src/install/host/main.ts' } }),
-    build({ ...common, ...executable, entryPoints: { cli: 'src/cli/main.ts' }, packages: 'external' }),
+    build({
+      ...common,
+      ...withConsole,
+      entryPoints: { backend: 'src/cli/backend-main.ts', installer: 'src/install/host/main.ts' },
+    }),
+    build({ ...common, ...executable, ...withConsole, entryPoints: { cli: 'src/cli/main.ts' }, packages: 'external' }),
     build({ ...common, entryPoints: library, packages: 'external' }),
   ]);
   for (const name of ['cli.js', 'agent.js']) chmodSync(join(root, 'dist', name), 0o755);

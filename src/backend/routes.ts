@@ -1,6 +1,7 @@
 import { actionRoutes } from './actions/actions';
 import { customActionRoutes } from './actions/custom-actions';
 import { assignmentRoutes } from './assignments/assignments';
+import { consoleRoutes } from './console/routes';
 import { controlRoutes } from './controls/controls';
 import { eventRoutes } from './events/routes';
 import { evidenceRoutes } from './evidence/routes';
@@ -47,4 +48,5 @@ export const ROUTES: readonly Route[] = [
   ...linkRoutes,
   ...eventRoutes,
   ...notificationRoutes,
+  ...consoleRoutes,
 ];

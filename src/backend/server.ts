@@ -5,6 +5,10 @@ import { formatAddress, isLoopback, type ListenAddress } from '../model/network'
 import { recordRetentionWorker } from './audit/retention';
 import { Directory } from './auth/directory';
 import type { Worker } from './background/worker';
+import { addPages } from './console/pages';
+import { withConsoleRules } from './console/routes';
+import { type ConsoleSettings, ConsoleSite } from './console/settings';
+import { addSignIn } from './console/sign-in';
 import { requestWorker } from './requests/timers';
 import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
@@ -27,6 +31,7 @@ export interface BackendOptions {
   readonly log: Log;
   /** Default: mail waits, and webhooks reach public addresses only. */
   readonly delivery?: DeliverySettings;
+  readonly console?: ConsoleSettings;
   readonly clock?: () => Date;
   /** Called for a new database only. It must store the keys durably before it returns. */
   keepCredentials(credentials: FirstCredentials): void;
@@ -52,21 +57,27 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const workers: Pick<Worker, 'wake' | 'stop'>[] = [];
     const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
     const signals = new Signals({ database, clock, log });
-    const services: Services = { database, directory: new Directory(), clock, log, signals, announceWrite };
-    const app = createApp(ROUTES, services, tls);
+    const site = new ConsoleSite(options.console);
+    const services: Services = { database, directory: new Directory(), clock, log, signals, site, announceWrite };
+    const routes = withConsoleRules(ROUTES, site);
+    const app = createApp(routes, services, tls);
+    addSignIn(app, services);
+    addPages(app, site);
     const tenancies = await bootstrap(database, clock(), options.keepCredentials);
     await app.listen({ ...listen }).catch((error: unknown) => {
       const cause =
         codeOf(error) === 'EADDRINUSE' ? 'it is in use; choose another with OPCTL_LISTEN' : messageOf(error);
       throw new UserError(`cannot listen on ${formatAddress(listen)}: ${cause}`);
     });
+    const { port } = app.server.address() as AddressInfo;
+    const url = `${tls ? 'https' : 'http'}://${formatAddress({ ...listen, port })}`;
+    site.listensOn(url);
     const courier = new Courier(services, options.delivery ?? {});
     workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
     workers.push(logRetentionWorker(services));
     announceWrite();
-    const { port } = app.server.address() as AddressInfo;
     return {
-      url: `${tls ? 'https' : 'http'}://${formatAddress({ ...listen, port })}`,
+      url,
       tenancies,
       async catchUp(): Promise<void> {
         for (const worker of workers) await worker.wake();

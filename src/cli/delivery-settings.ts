@@ -2,26 +2,11 @@ import { unescape } from 'node:querystring';
 import { parseRanges } from '../backend/notifications/addresses';
 import type { DeliverySettings, MailSettings } from '../backend/notifications/settings';
 import { readTextFile } from '../client/files';
-import { DELIVERY_VARIABLES, parseSmtpUrl } from '../local/delivery-variables';
+import { parseSmtpUrl } from '../local/delivery-variables';
 import { UserError } from '../model/errors';
 import { FORMATS } from '../model/formats';
 import { isLoopback } from '../model/network';
-import { snakeCase } from '../model/text';
-
-type Option = keyof typeof DELIVERY_VARIABLES;
-export type DeliveryOptions = Readonly<Partial<Record<Option, string>>>;
-
-interface Setting {
-  readonly value: string;
-  /** The flag or variable that gave it. */
-  readonly name: string;
-}
-
-function settingOf(options: DeliveryOptions, option: Option): Setting | undefined {
-  const [flag, variable] = [`--${snakeCase(option).replaceAll('_', '-')}`, DELIVERY_VARIABLES[option]];
-  const value = options[option] ?? process.env[variable];
-  return value ? { value, name: options[option] ? flag : variable } : undefined;
-}
+import { secretOf, type Setting, settingOf, type SettingOptions } from './setting';
 
 function readCertificates(file?: Setting): string | undefined {
   if (!file) return undefined;
@@ -31,16 +16,15 @@ function readCertificates(file?: Setting): string | undefined {
   return text;
 }
 
-function readLogin(options: DeliveryOptions, server: Setting, user: string): MailSettings['login'] {
-  const file = settingOf(options, 'smtpPasswordFile');
-  const pass = file ? readTextFile(file.value, file.name).replace(/\r?\n$/, '') : process.env.OPCTL_SMTP_PASSWORD;
+function readLogin(options: SettingOptions, server: Setting, user: string): MailSettings['login'] {
+  const pass = secretOf(options, 'smtpPasswordFile', 'OPCTL_SMTP_PASSWORD');
   if (user && pass) return { user, pass };
   if (user) throw new UserError(`${server.name} names a user: set OPCTL_SMTP_PASSWORD_FILE or OPCTL_SMTP_PASSWORD too`);
   if (pass) throw new UserError(`a password for mail is set, but ${server.name} names no user, as in smtp://USER@HOST`);
   return undefined;
 }
 
-function readMailSettings(options: DeliveryOptions): MailSettings | undefined {
+function readMailSettings(options: SettingOptions): MailSettings | undefined {
   const [server, from] = [settingOf(options, 'smtpUrl'), settingOf(options, 'smtpFrom')];
   if (!server && from) throw new UserError(`${from.name} needs a mail server: set --smtp-url or OPCTL_SMTP_URL`);
   if (!server) return undefined;
@@ -62,7 +46,7 @@ function readMailSettings(options: DeliveryOptions): MailSettings | undefined {
 }
 
 /** Reads how notifications are sent, from flags or else from variables. */
-export function readDeliverySettings(options: DeliveryOptions): DeliverySettings {
+export function readDeliverySettings(options: SettingOptions): DeliverySettings {
   const allowed = settingOf(options, 'webhookAllow');
   return {
     mail: readMailSettings(options),

@@ -6,7 +6,7 @@ import { table } from './output';
 
 const METHODS = {
   key: 'signed',
-  session: "NOT SIGNED: made in a session, on the backend's word",
+  session: "NOT SIGNED: made in the console, on the backend's word",
   automatic: "automatic, on the backend's word",
 } as const;
 

@@ -4,6 +4,7 @@ import { ACCESS_STACK } from '../model/settings';
 import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
 import { addEvidenceCommands } from './usage/evidence';
+import { addConsoleCommand } from './usage/console';
 import { addHostCommands } from './usage/host';
 import { addLogCommands } from './usage/logs';
 import { addNodeCommands } from './usage/node';
@@ -76,6 +77,7 @@ program
   .description('make an API key for a user, and add a profile of that name')
   .action(action(async (options, name) => (await import('./commands/user')).key(options, name)));
 
+addConsoleCommand(program);
 addRequestCommands(program);
 addEvidenceCommands(program);
 addLogCommands(program);

@@ -70,6 +70,7 @@ export class Client {
   constructor(
     readonly profile: Profile,
     private readonly signal?: AbortSignal,
+    private readonly commonHeaders: Outgoing['headers'] = {},
   ) {
     this.transport = new Transport(profile);
   }
@@ -77,7 +78,9 @@ export class Client {
   /** Retries passing faults. Every attempt of a POST carries the same retry token, so it takes effect once. */
   async request<Body = Values>(request: Outgoing): Promise<Response<Body>> {
     const token = request.method === 'POST' ? { 'opc-retry-token': randomUUID() } : undefined;
-    return readResponse(await this.sendPatiently({ ...request, headers: { ...token, ...request.headers } }));
+    return readResponse(
+      await this.sendPatiently({ ...request, headers: { ...this.commonHeaders, ...token, ...request.headers } }),
+    );
   }
 
   /** Every item of a list, from all of its pages. */

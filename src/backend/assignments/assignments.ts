@@ -52,7 +52,7 @@ async function refreshControlState(database: Database, operatorControlId: string
     await controls.save(database, { ...control, lifecycleState });
 }
 
-const collection: Collection<typeof ASSIGNMENT, Assignment> = {
+export const assignmentCollection: Collection<typeof ASSIGNMENT, Assignment> = {
   kind: ASSIGNMENT,
   table: assignments,
   showsRemoved: true,
@@ -75,8 +75,14 @@ const collection: Collection<typeof ASSIGNMENT, Assignment> = {
   async check(call, record, previous) {
     const changesControl = record.operatorControlId !== previous?.operatorControlId;
     if (previous && changesControl) {
-      const permissions = [...collection.need('create').permissions, ...collection.need('delete').permissions];
-      call.gate.require({ permissions, path: ['operatorControlId'] }, await targetOf(call, collection, previous));
+      const permissions = [
+        ...assignmentCollection.need('create').permissions,
+        ...assignmentCollection.need('delete').permissions,
+      ];
+      call.gate.require(
+        { permissions, path: ['operatorControlId'] },
+        await targetOf(call, assignmentCollection, previous),
+      );
     }
     const assigned = changesControl ? await assign(call, record) : record;
     const resource = await resources.get(call.database, record.resourceId);
@@ -100,7 +106,7 @@ const collection: Collection<typeof ASSIGNMENT, Assignment> = {
 
   async afterSave(call, record, previous) {
     const { resourceId, resourceName, operatorControlId, opControlName = '' } = record;
-    await recordChange(call, collection, record, previous, {
+    await recordChange(call, assignmentCollection, record, previous, {
       subject: 'OperatorControlAssignment',
       wording: `the assignment of ${quote(opControlName)} to ${quote(resourceName)}`,
       resourceId,
@@ -118,4 +124,4 @@ const collection: Collection<typeof ASSIGNMENT, Assignment> = {
   },
 };
 
-export const assignmentRoutes: Route[] = standardRoutes(collection);
+export const assignmentRoutes: Route[] = standardRoutes(assignmentCollection);

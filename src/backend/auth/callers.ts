@@ -1,3 +1,4 @@
+import type { SignInMethod } from '../../model/console/sign-in';
 import type { Principal, PrincipalGroup } from '../../policy/request';
 import type { Database } from '../database/schema';
 import { apiKeys, groups, memberships, users } from '../identity/tables';
@@ -8,6 +9,8 @@ export interface Caller extends Principal {
   readonly type: 'user' | 'operator' | 'node';
   readonly name: string;
   readonly isVendorAdministrator?: boolean;
+  /** Set in the console. `keyId` is the key that asked for the link, and is empty after OpenID Connect. */
+  readonly session?: { readonly id: string; readonly method: SignInMethod; readonly keyId: string };
 }
 
 export async function groupsOf(database: Database, userId: string): Promise<PrincipalGroup[]> {
@@ -16,13 +19,17 @@ export async function groupsOf(database: Database, userId: string): Promise<Prin
   return found.filter((group) => group !== undefined);
 }
 
+export async function findUser(database: Database, id: string): Promise<Caller | undefined> {
+  const user = await users.get(database, id);
+  if (user?.lifecycleState !== 'ACTIVE') return undefined;
+  return { type: 'user', id: user.id, name: user.name, groups: await groupsOf(database, user.id) };
+}
+
 /** Read afresh for each request, so that a removed key or membership stops working at once. */
 export async function findCaller(database: Database, keyId: string): Promise<Caller | undefined> {
   const key = await apiKeys.getLive(database, keyId);
-  const user = key && (await users.get(database, key.userId));
-  if (user?.lifecycleState === 'ACTIVE') {
-    return { type: 'user', id: user.id, name: user.name, groups: await groupsOf(database, user.id) };
-  }
+  const user = key && (await findUser(database, key.userId));
+  if (user) return user;
   const node = key && (await nodes.getLive(database, key.userId));
   if (node) return { type: 'node', id: node.id, name: node.name, groups: [] };
   const operator = key && (await operators.getLive(database, key.userId));

@@ -1,5 +1,6 @@
 import type { Kysely } from 'kysely';
 import type { Delivery } from '../../model/delivery';
+import type { ConsoleTables } from '../console/tables';
 
 /** A row of any table that `Table` manages: the whole record as JSON, and beside it the columns that queries need. */
 export type ObjectRow = { id: string; document: string } & Record<string, string | null>;
@@ -77,7 +78,7 @@ export interface RecordRow {
   key_id?: string | null;
 }
 
-export interface Schema extends Record<ObjectTableName, ObjectRow> {
+export interface Schema extends Record<ObjectTableName, ObjectRow>, ConsoleTables {
   audit_records: RecordRow;
   /** The columns that are named outside compiled searches. PostgreSQL's driver gives a bigint as text. */
   log_entries: { id: number | string; log_id: string; ingested: number };

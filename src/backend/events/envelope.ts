@@ -53,9 +53,9 @@ function describeCall({ caller, keyId, tenancyId, incoming, query }: Call): Valu
       callerId: null,
       tenantId: tenancyId,
       ipAddress: incoming.ip,
-      credentials: keyId,
+      credentials: keyId || null,
       userAgent: incoming.headers['user-agent'] ?? null,
-      consoleSessionId: null,
+      consoleSessionId: caller.session?.id ?? null,
     },
     request: {
       id: incoming.id,
@@ -65,7 +65,9 @@ function describeCall({ caller, keyId, tenancyId, incoming, query }: Call): Valu
       headers: {
         ...pick(RECORDED_HEADERS, incoming.headers),
         // Written afresh, so that no way of spelling the real header can carry its signature past a mask.
-        Authorization: [`Signature keyId="${keyId}",algorithm="rsa-sha256",signature="${MASK}",version="1"`],
+        Authorization: caller.session
+          ? []
+          : [`Signature keyId="${keyId}",algorithm="rsa-sha256",signature="${MASK}",version="1"`],
       },
     },
   };

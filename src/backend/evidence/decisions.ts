@@ -22,7 +22,7 @@ export function userNames(database: Database): UserNames {
 }
 
 function isVote({ keyId, createdAt }: SignedDecision, vote: Vote): boolean {
-  return keyId === vote.keyId && createdAt === formatTime(vote.at);
+  return !vote.signIn && keyId === vote.keyId && createdAt === formatTime(vote.at);
 }
 
 function actionOf(signed: SignedDecision): DecisionLine['action'] {
@@ -44,13 +44,13 @@ async function decisionsOn(petition: Petition, all: SignedDecision[], nameOf: Us
   const unmatched = new Set(all);
   const decisions: DecisionLine[] = [];
   for (const vote of [...approvals, ...(rejection ? [rejection] : [])]) {
-    const { userId, comment } = vote;
+    const { userId, comment, signIn } = vote;
     const action = vote === rejection ? 'reject' : 'approve';
     const signed = all.find((each) => isVote(each, vote) && actionOf(each) === action);
     if (signed) unmatched.delete(signed);
     decisions.push({
       ...{ type: 'decision', action, method: 'session', counts: vote === rejection || counted.includes(userId) },
-      ...{ userId, userName: await nameOf(userId), time: formatTime(vote.at), comment },
+      ...{ userId, userName: await nameOf(userId), time: formatTime(vote.at), comment, signIn },
       ...(signed && (await signedPart(signed, nameOf))),
     });
   }

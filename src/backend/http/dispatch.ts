@@ -2,6 +2,7 @@ import { bodyDigest } from '../../model/signing';
 import { type Caller, findCaller } from '../auth/callers';
 import { Gate } from '../auth/gate';
 import { badCredentials, verifySignature } from '../auth/signature';
+import { withSession } from '../console/sessions';
 import { markTermsChanged } from '../requests/terms-revision';
 import { notAuthorizedOrNotFound } from './errors';
 import { parseBody, readParameters } from './input';
@@ -35,7 +36,7 @@ async function callOf(route: Route, incoming: Incoming, keyId: string, moment: M
   return {
     ...moment,
     caller,
-    keyId,
+    keyId: caller.session?.keyId ?? keyId,
     incoming,
     gate: new Gate(authorizer, caller, route.operation, now),
     tenancyId: authorizer.tree.root.id,
@@ -55,7 +56,8 @@ async function run(route: Route, incoming: Incoming, keyId: string, moment: Mome
 }
 
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
-export async function dispatch(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
+export async function dispatch(asked: Route, incoming: Incoming, services: Services): Promise<Reply> {
+  const route = withSession(asked, incoming, services.site);
   const keyId = route.identify ? '' : await verifySignature(services.database, incoming, services.clock());
   // A stranger is turned away before the write lock is taken.
   await route.identify?.(incoming, await momentOf(services));

@@ -20,7 +20,7 @@ export interface Incoming extends Signable {
 /** An authenticated request. Anything but a GET runs as a write, unless its route `onlyReads`. */
 export interface Call extends Moment {
   readonly caller: Caller;
-  /** The API key that signed it. */
+  /** The API key that signed it, or that asked for its session's link. Empty if there is neither. */
   readonly keyId: string;
   readonly incoming: Incoming;
   readonly gate: Gate;

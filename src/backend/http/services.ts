@@ -1,5 +1,6 @@
 import type { Authorizer } from '../../policy/authorizer';
 import type { Directory } from '../auth/directory';
+import type { ConsoleSite } from '../console/settings';
 import type { Database } from '../database/schema';
 import type { Signals } from '../nodes/signals';
 import { lockForWriting } from '../tenancy/tenancy';
@@ -13,6 +14,7 @@ export interface Services {
   readonly clock: () => Date;
   readonly log: Log;
   readonly signals: Signals;
+  readonly site: ConsoleSite;
   /** Tells the workers that a write has been committed. */
   readonly announceWrite: () => void;
 }

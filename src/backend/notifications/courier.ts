@@ -7,7 +7,7 @@ import type { DeliveryRow } from '../database/schema';
 import type { Services } from '../http/services';
 import { type DueDelivery, type Failure, findDue, lease, markDelivered, markFailed, waitAfter } from './leases';
 import { sendMail } from './mail';
-import type { Message } from './message';
+import { type Message, withWholeLink } from './message';
 import type { DeliverySettings } from './settings';
 import { type Subscription, subscriptions } from './tables';
 import { sendWebhook } from './webhook';
@@ -119,7 +119,7 @@ export class Courier {
   }
 
   private send(delivery: DeliveryRow, subscription: Subscription | undefined, signal: AbortSignal): Promise<void> {
-    const message = JSON.parse(delivery.message ?? '') as Message;
+    const message = withWholeLink(JSON.parse(delivery.message ?? '') as Message, this.services.site.url);
     return subscription && channelOf(delivery) === 'webhook'
       ? sendWebhook(this.settings.webhooks, subscription, message, { now: this.services.clock(), signal })
       : sendMail(this.settings.mail, delivery.endpoint, message, signal);

@@ -8,7 +8,7 @@ import type { MailSettings } from './settings';
 export async function sendMail(
   settings: MailSettings | undefined,
   address: string,
-  { id, title, body }: Message,
+  { id, title, body, link }: Message,
   signal: AbortSignal,
 ): Promise<void> {
   if (!settings) throw new Error('the backend has no mail server: set --smtp-url or OPCTL_SMTP_URL');
@@ -33,7 +33,8 @@ export async function sendMail(
       headers: { 'Auto-Submitted': 'auto-generated' },
       // Mail programs would decode what looks like an encoded word, line breaks included.
       subject: printable(title).replaceAll('=?', '= ?'),
-      text: `${printableLines(body).join('\n')}\n`,
+      // The link comes first, before any that an operator has typed.
+      text: `${link ? `Open the request: ${link}\n\n` : ''}${printableLines(body).join('\n')}\n`,
     });
     await Promise.race([sending, once(connection, 'error').then(([error]) => Promise.reject(error))]);
   } finally {

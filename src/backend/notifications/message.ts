@@ -1,3 +1,4 @@
+import { requestPage } from '../../model/console/sign-in';
 import { EVENT_TITLES } from '../../model/event-types';
 import { formatDuration } from '../../model/duration';
 import { printable } from '../../model/text';
@@ -10,6 +11,13 @@ export interface Message {
   readonly title: string;
   readonly body: string;
   readonly event?: Envelope;
+  /** Its request's page in the console: a path in the outbox, and a URL once it is being sent. */
+  readonly link?: string;
+}
+
+/** Made whole only now, so that what waits in the outbox follows a change of the backend's URL. */
+export function withWholeLink(message: Message, backend: URL): Message {
+  return { ...message, link: message.link && new URL(message.link, backend).href };
 }
 
 /** The lines of a text, with nothing in them that a terminal would act on. */
@@ -46,5 +54,6 @@ export function messageAbout(event: Envelope, facts: EventFacts): Message {
     title: `${EVENT_TITLES[facts.name]}: ${facts.resourceName}`,
     body: lines.flatMap(labelled).join('\n'),
     event,
+    link: typeof details.accessRequestId === 'string' ? requestPage(details.accessRequestId) : undefined,
   };
 }

@@ -15,7 +15,7 @@ async function checkTopics(call: Call, record: EventsRule, previous?: EventsRule
   }
 }
 
-const collection: Collection<typeof EVENTS_RULE, EventsRule> = {
+export const ruleCollection: Collection<typeof EVENTS_RULE, EventsRule> = {
   kind: EVENTS_RULE,
   table: rules,
   need: needsFrom({
@@ -47,4 +47,4 @@ const collection: Collection<typeof EVENTS_RULE, EventsRule> = {
   },
 };
 
-export const ruleRoutes: Route[] = standardRoutes(collection);
+export const ruleRoutes: Route[] = standardRoutes(ruleCollection);

@@ -12,16 +12,16 @@ function escaped(text: string): string {
   return `${start.toWellFormed()}…`;
 }
 
-/** The body for one of Slack's incoming webhooks. Nothing in it is read as markup. */
-export function slackPayload({ title, body }: Message): Values {
+/** The body for one of Slack's incoming webhooks. Nothing that people typed is read as markup. */
+export function slackPayload({ title, body, link }: Message): Values {
   const texts = [printable(title), printableLines(body).join('\n')].map(escaped);
+  const opening = link ? [{ type: 'mrkdwn', text: `<${escaped(link)}|Open the request>`, verbatim: true }] : [];
+  const plain = texts.filter(Boolean).map((text) => ({ type: 'plain_text', text, emoji: false }));
   return {
     text: texts[0],
     mrkdwn: false,
     unfurl_links: false,
     unfurl_media: false,
-    blocks: texts
-      .filter(Boolean)
-      .map((text) => ({ type: 'section', text: { type: 'plain_text', text, emoji: false } })),
+    blocks: [...plain, ...opening].map((text) => ({ type: 'section', text })),
   };
 }

@@ -16,7 +16,7 @@ import { subscriptions, type Topic, topics } from './tables';
 
 const LARGEST_MESSAGE_BYTES = 64 * 1024;
 
-const collection: Collection<typeof TOPIC, Topic> = {
+export const topicCollection: Collection<typeof TOPIC, Topic> = {
   kind: TOPIC,
   table: topics,
   need: needsFrom({
@@ -34,7 +34,7 @@ const collection: Collection<typeof TOPIC, Topic> = {
   derive: ({ incoming }, record) => ({ apiEndpoint: incoming.origin, etag: etagOf(record) }),
 
   async check(call, record) {
-    await checkNameIsFree(call, collection, record, {});
+    await checkNameIsFree(call, topicCollection, record, {});
     return record;
   },
 
@@ -50,7 +50,7 @@ const collection: Collection<typeof TOPIC, Topic> = {
 
 /** Loads a topic for publishing or subscribing. `path` is the field that named it, if the URL did not. */
 export function loadTopicFor(call: Call, permission: Permission, id?: string, path?: Path): Promise<Topic> {
-  return loadFor(call, { ...collection, need: () => ({ permissions: [permission] }) }, 'get', id, path);
+  return loadFor(call, { ...topicCollection, need: () => ({ permissions: [permission] }) }, 'get', id, path);
 }
 
 async function publish(call: Call): Promise<Reply> {
@@ -65,7 +65,7 @@ async function publish(call: Call): Promise<Reply> {
   return { status: 202, body: { messageId: message.id, timeStamp: call.now.toISOString() } };
 }
 
-export const topicRoutes: Route[] = standardRoutes(collection, {
+export const topicRoutes: Route[] = standardRoutes(topicCollection, {
   method: 'POST',
   path: `${TOPIC.service.basePath}${TOPIC.path}/:id/messages`,
   operation: 'PublishMessage',

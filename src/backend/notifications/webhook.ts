@@ -56,6 +56,7 @@ export async function sendWebhook(
     headers: {
       'content-type': 'application/json',
       'user-agent': 'opctl',
+      ...(message.link && { link: `<${message.link}>; rel="alternate"; type="text/html"` }),
       ...signatureHeaders(subscription, message.id, now, body),
     },
     // A shared agent could reuse a socket, or use a proxy, that the guard has not seen.

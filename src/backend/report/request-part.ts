@@ -37,9 +37,10 @@ export function requestPart({ request, keptUntil }: Dossier): Markup {
   })}`;
 }
 
-function howMade({ method, proof, userId }: DecisionLine): Content {
+function howMade({ method, signIn, proof, userId }: DecisionLine): Content {
   if (method === 'automatic') return 'Automatic: no person decided';
-  if (!proof) return markup`<b>Not signed</b>: made in a session, with no key`;
+  const way = signIn === 'oidc' ? 'through OpenID Connect' : 'with a one-time link';
+  if (!proof) return markup`<b>Not signed</b>: made in the console${signIn && markup`<small>signed in ${way}</small>`}`;
   const { publicKey, keyCreatedBy, keyCreatorName = keyCreatedBy ?? 'the installation' } = proof;
   const creator = keyCreatedBy === userId ? 'this user' : keyCreatorName;
   return markup`Signed with a key added by ${creator}<small>${code(sha256Fingerprint(readPublicKey(publicKey)))}</small>`;

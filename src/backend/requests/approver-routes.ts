@@ -1,7 +1,7 @@
 import { COMMENT, ACCESS_REQUEST } from '../../model/kinds/access-request';
 import { beginningOf } from '../../model/requests/petitions';
 import { openPetition, type Vote } from '../../model/requests/request';
-import { namesApprover, termsAt, titleOfTerms } from '../../model/requests/terms';
+import { namesApprover, type Terms, termsAt, titleOfTerms, type World } from '../../model/requests/terms';
 import { quote } from '../../model/text';
 import type { Permission } from '../../policy/permissions';
 import { endpoint } from '../collections/operations';
@@ -11,7 +11,7 @@ import { bodyOf, flagParameter, requiredParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { converse, futureStart, perform, requestReply } from './commands';
 import { findRequest, listRequests, readingRoutes } from './reading';
-import { judgeSignature, signedDecisionOf } from './signed-decisions';
+import { judgeSignature, requireNamedDecision, signedDecisionOf } from './signed-decisions';
 import { settleStored } from './store';
 import { signedDecisions, type StoredRequest } from './tables';
 import { DECIDING, loadWorld } from './world';
@@ -32,7 +32,7 @@ const APPROVAL = {
   timeOfUserCreation: { type: 'string', mode: 'optional', format: 'time', description: 'The earliest start.' },
 } as const;
 
-async function load(call: Call, permission: Permission): Promise<StoredRequest> {
+export async function loadForUser(call: Call, permission: Permission): Promise<StoredRequest> {
   const need = { permissions: [permission] };
   const stored = await findRequest(call);
   if (!stored) throw call.gate.missing(need);
@@ -47,9 +47,12 @@ async function load(call: Call, permission: Permission): Promise<StoredRequest> 
  * To grant access, one must be an approver of the control that decides it, also at a later start that one sets. To
  * refuse, end or question it, being one of the control that is in force now is enough as well.
  */
-async function requireApprover(call: Call, request: StoredRequest, grant?: Pick<Vote, 'start'>): Promise<void> {
-  const { life } = request;
-  const world = await loadWorld(call, request);
+export function refusingTerms(
+  call: Call,
+  { life }: StoredRequest,
+  world: World,
+  grant?: Pick<Vote, 'start'>,
+): Terms | undefined {
   const petition = openPetition(life);
   const beginning = petition ? beginningOf(life, petition, world.now) : world.now;
   const other = grant ? Math.max(beginning, grant.start ?? 0) : world.now;
@@ -57,7 +60,11 @@ async function requireApprover(call: Call, request: StoredRequest, grant?: Pick<
   const strangers = [beginning, other]
     .map((time) => termsAt(world, time))
     .filter((terms) => !namesApprover(terms, call.caller.id, groupIds));
-  const [refusing] = grant || strangers.length === 2 ? strangers : [];
+  return grant || strangers.length === 2 ? strangers[0] : undefined;
+}
+
+async function requireApprover(call: Call, request: StoredRequest, grant?: Pick<Vote, 'start'>): Promise<void> {
+  const refusing = refusingTerms(call, request, await loadWorld(call, request), grant);
   call.gate.admit(!refusing, `a place among the approvers of ${refusing && titleOfTerms(refusing)}`);
 }
 
@@ -70,12 +77,16 @@ async function decide(
   decisionId?: string,
 ): Promise<Reply> {
   await requireApprover(call, request, name === 'approve' ? vote : undefined);
+  const commented = { ...request, approverComment: vote.comment ?? request.approverComment };
+  if (vote.signIn) {
+    requireNamedDecision(request, decisionId);
+    return requestReply(await perform(call, commented, name, { vote }));
+  }
   const signed = await signedDecisionOf(call, request.id);
   const verdict = await judgeSignature(call, request, signed, decisionId);
   if (verdict === 'repeated') return requestReply(request);
   try {
     if (verdict !== 'fresh') throw verdict;
-    const commented = { ...request, approverComment: vote.comment ?? request.approverComment };
     const decided = await perform(call, commented, name, { vote });
     await signedDecisions.save(call.database, { ...signed, petition: request.life.petitions.length - 1 });
     return requestReply(decided);
@@ -87,7 +98,7 @@ async function decide(
 }
 
 function voteOf({ caller, keyId, now }: Call, comment?: string): Vote {
-  return { userId: caller.id, keyId, at: now.getTime(), comment };
+  return { userId: caller.id, keyId, signIn: caller.session?.method, at: now.getTime(), comment };
 }
 
 function approve(call: Call, request: StoredRequest): Promise<Reply> {
@@ -122,14 +133,19 @@ async function ask(call: Call, request: StoredRequest): Promise<Reply> {
   return converse(call, request, { userId: call.caller.id, userName: call.caller.name, userType: 'CUSTOMER' });
 }
 
-/** With `compartmentIdInSubtree`, a permission in any compartment below is enough to see what is in that one. */
-function list(call: Call): Promise<Reply> {
-  const top = requiredParameter(call, 'compartmentId');
-  const below = flagParameter(call, 'compartmentIdInSubtree') ? call.tree.all().map(({ id }) => id) : [top];
+/** With the subtree, a permission in any compartment below is enough to see what is in that one. */
+export function listableCompartments(call: Call, top: string, withSubtree: boolean): string[] {
+  const below = withSubtree ? call.tree.all().map(({ id }) => id) : [top];
   const visible = below.filter(
     (id) => call.tree.isWithin(id, top) && call.gate.allows(INSPECTING, { compartmentId: id }),
   );
   call.gate.require({ permissions: [INSPECTING] }, { compartmentId: visible[0] ?? top });
+  return visible;
+}
+
+function list(call: Call): Promise<Reply> {
+  const top = requiredParameter(call, 'compartmentId');
+  const visible = listableCompartments(call, top, flagParameter(call, 'compartmentIdInSubtree'));
   return listRequests(call, { narrow: (query) => query.where('compartment_id', 'in', visible) });
 }
 
@@ -143,12 +159,12 @@ const ACTIONS = [
 
 export const approverRoutes: Route[] = [
   { ...LIST, handle: list },
-  ...readingRoutes(LIST.path, 'user', (call) => load(call, 'OPERATOR_CONTROL_ACCESSREQUEST_READ')),
+  ...readingRoutes(LIST.path, 'user', (call) => loadForUser(call, 'OPERATOR_CONTROL_ACCESSREQUEST_READ')),
   ...ACTIONS.map(([action, operation, handle]): Route => ({
     method: 'POST',
     path: `${LIST.path}/:id/action/${action}`,
     operation,
     keepsTerms: true,
-    handle: async (call) => handle(call, await load(call, DECIDING)),
+    handle: async (call) => handle(call, await loadForUser(call, DECIDING)),
   })),
 ];

@@ -37,7 +37,7 @@ export async function perform<Name extends CommandName>(
   name: Name,
   command: Commands[Name],
 ): Promise<StoredRequest> {
-  const world = await loadWorld(call, request, call.keyId);
+  const world = await loadWorld(call, request, { userId: call.caller.id, keyId: call.keyId });
   const verb = name === 'ask' || name === 'answer' ? 'comment on' : name;
   return store(
     call,

@@ -21,7 +21,7 @@ interface Part {
   readonly alias?: string;
 }
 
-async function load(call: Call): Promise<Part> {
+export async function loadPart(call: Call): Promise<Part> {
   const request = await findRequest(call);
   const part =
     request && (await participants.findOne(call.database, { accessRequestId: request.id, operatorId: call.caller.id }));
@@ -77,13 +77,13 @@ const WRITE = { method: 'POST', audience: 'operator', keepsTerms: true } as cons
 export const requesterRoutes: Route[] = [
   { ...WRITE, path: BASE, operation: 'CreateAccessRequest', handle: raiseRequest },
   { method: 'GET', audience: 'operator', path: BASE, operation: 'ListAccessRequests', handle: list },
-  ...readingRoutes(BASE, 'operator', async (call) => (await load(call)).request),
+  ...readingRoutes(BASE, 'operator', async (call) => (await loadPart(call)).request),
   ...ACTIONS.map(([action, operation, handle]): Route => ({
     ...WRITE,
     path: `${BASE}/:id/action/${action}`,
     operation,
     async handle(call): Promise<Reply> {
-      const { request, alias = '' } = await load(call);
+      const { request, alias = '' } = await loadPart(call);
       if (handle === answer) call.gate.admit(alias !== '', 'a part in the request');
       else call.gate.admit(alias === request.life.petitions[0].operator, 'the operator who raised the request');
       checkEtag(call, request);

@@ -38,7 +38,11 @@ function creationBounds(call: Call): Pick<Slice, 'createdFrom' | 'createdTo'> {
   };
 }
 
-export async function listRequests(call: Call, scope: Pick<Slice, 'narrow'>): Promise<Reply> {
+export async function listRequests(
+  call: Call,
+  scope: Pick<Slice, 'narrow'>,
+  keep?: (request: StoredRequest) => boolean,
+): Promise<Reply> {
   const { resourceId } = call.query;
   const where = { ...readFilters(call, ACCESS_REQUEST), ...(resourceId && { resourceId }) };
   const slice = {
@@ -48,7 +52,7 @@ export async function listRequests(call: Call, scope: Pick<Slice, 'narrow'>): Pr
     where,
     includesRemoved: true,
   };
-  const { items, next } = await pageOfTable(call, accessRequests, slice);
+  const { items, next } = await pageOfTable(call, accessRequests, slice, keep);
   const summaries = items.map((request) => present(ACCESS_REQUEST, presentRequest(request), 'summary'));
   return pageReply(ACCESS_SERVICE, { items: summaries, next });
 }

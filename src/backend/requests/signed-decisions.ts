@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { formatTime, openPetition } from '../../model/requests/request';
 import { readSignature } from '../auth/signature';
 import { newRecord } from '../database/table';
-import { type ApiError, conflict } from '../http/errors';
+import { type ApiError, conflict, invalid } from '../http/errors';
 import type { Call } from '../http/route';
 import { apiKeys } from '../identity/tables';
 import { decisionIdOf } from './present';
@@ -18,6 +18,14 @@ export async function signedDecisionOf(call: Call, accessRequestId: string): Pro
     ...{ signedText: text, signature: value.toString('base64'), body: incoming.body.toString('base64') },
     ...newRecord(now),
   };
+}
+
+/** A decision in the console has no signed date to say what it is about, so it must name the petition that was shown. */
+export function requireNamedDecision({ life }: StoredRequest, decisionId?: string): void {
+  if (decisionId === undefined) throw invalid(['decisionId'], 'is required of a decision that is not signed');
+  const petition = openPetition(life);
+  if (petition && decisionId !== decisionIdOf(life))
+    throw conflict(`Another decision waits by now, about the ${petition.subject.toLowerCase()}. Read that first.`);
 }
 
 /**

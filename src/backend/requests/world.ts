@@ -12,7 +12,7 @@ import { permissionsOf } from '../../policy/permissions';
 import type { Principal } from '../../policy/request';
 import { findOutdated } from '../actions/catalogue';
 import { scheduleOf } from '../assignments/tables';
-import { findCaller } from '../auth/callers';
+import { findCaller, findUser } from '../auth/callers';
 import { findDefaultControl } from '../controls/in-force';
 import { controls } from '../controls/tables';
 import type { Database } from '../database/schema';
@@ -48,12 +48,21 @@ async function operatorsOf(database: Database, accessRequestId: string): Promise
   return found;
 }
 
-/** An approval falls with the key that signed it, so deleting a stolen key withdraws what is still undecided. */
-async function votersOf(database: Database, keyIds: readonly string[]): Promise<Map<string, Principal>> {
+type Voter = Pick<Vote, 'userId' | 'keyId'>;
+
+function groundOf({ userId, keyId }: Voter): string {
+  return keyId || userId;
+}
+
+/**
+ * An approval falls with the key that signed it or led to its session, so deleting a stolen key withdraws what is
+ * still undecided. It does not fall with the session.
+ */
+async function votersOf(database: Database, voters: readonly Voter[]): Promise<Map<string, Principal>> {
   const found = new Map<string, Principal>();
-  for (const keyId of new Set(keyIds)) {
-    const caller = await findCaller(database, keyId);
-    if (caller?.type === 'user') found.set(keyId, caller);
+  for (const voter of voters) {
+    const caller = await (voter.keyId ? findCaller(database, voter.keyId) : findUser(database, voter.userId));
+    if (caller?.type === 'user') found.set(groundOf(voter), caller);
   }
   return found;
 }
@@ -68,7 +77,7 @@ function inspectionProblem({ authorizer }: Moment, resource: Resource, time: num
   return `IAM does not let the principal ${SERVICE_PRINCIPAL_TYPE} inspect ${hidden.join(' and ')} in its compartment`;
 }
 
-/** Reads all that bears on a request. `keyId` is that of a vote which is about to be cast. */
+/** Reads all that bears on a request. `voter` may be about to cast a vote. */
 export async function loadWorld(
   moment: Moment,
   {
@@ -77,23 +86,23 @@ export async function loadWorld(
     life,
     content,
   }: Pick<StoredRequest, 'id' | 'resourceId'> & Partial<Pick<StoredRequest, 'life' | 'content'>>,
-  keyId?: string,
+  voter?: Voter,
 ): Promise<Surroundings> {
   const { database, authorizer, now } = moment;
   const resource = await resources.get(database, resourceId);
   if (!resource) throw new Error(`the resource of ${id} is missing`);
   const actions = content ? (JSON.parse(content) as RequestContent).actions : [];
   const known = await operatorsOf(database, id);
-  const earlier = life?.petitions.at(-1)?.approvals.map((vote) => vote.keyId) ?? [];
-  const voters = await votersOf(database, keyId ? [...earlier, keyId] : earlier);
+  const earlier = life?.petitions.at(-1)?.approvals ?? [];
+  const voters = await votersOf(database, voter ? [...earlier, voter] : earlier);
 
-  function counts({ keyId: signer, at }: Vote, terms: Terms): boolean {
-    const principal = voters.get(signer);
+  function counts(vote: Vote, terms: Terms): boolean {
+    const principal = voters.get(groundOf(vote));
     if (!principal || !resource) return false;
     const target = { compartmentId: resource.compartmentId };
     const groupIds = principal.groups.map((group) => group.id);
     // Today's policies, at the time of the vote: a grant for office hours must not withdraw it in the evening.
-    const question = { principal, target, operation: 'ApproveAccessRequest', time: new Date(at) };
+    const question = { principal, target, operation: 'ApproveAccessRequest', time: new Date(vote.at) };
     return (
       namesApprover(terms, principal.id, groupIds) && authorizer.decide({ ...question, permission: DECIDING }).isAllowed
     );

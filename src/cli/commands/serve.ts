@@ -9,10 +9,12 @@ import { UserError } from '../../model/errors';
 import { parseAddress } from '../../model/network';
 import { configPath, homeDirectory, listenAddress } from '../../model/settings';
 import { printable } from '../../model/text';
-import { type DeliveryOptions, readDeliverySettings } from '../delivery-settings';
+import { builtAssets, readSignInSettings } from '../console-settings';
+import { readDeliverySettings } from '../delivery-settings';
 import { type CommonOptions, reportFailure } from '../output';
+import type { SettingOptions } from '../setting';
 
-export interface ServeOptions extends CommonOptions, DeliveryOptions {
+export interface ServeOptions extends CommonOptions, SettingOptions {
   readonly listen?: string;
   readonly database?: string;
   readonly tlsCert?: string;
@@ -30,6 +32,7 @@ export async function serve(options: ServeOptions): Promise<void> {
   const listen = parseAddress(listenAddress(options.listen));
   const tls = readTls(options);
   const delivery = readDeliverySettings(options);
+  const signIn = readSignInSettings(options);
   if (options.publicUrl) parseEndpoint(options.publicUrl, '--public-url');
   const home = prepareHome(homeDirectory());
   const config = configPath(options.config);
@@ -37,6 +40,7 @@ export async function serve(options: ServeOptions): Promise<void> {
     listen,
     tls,
     delivery,
+    console: { ...signIn, publicUrl: options.publicUrl, assets: builtAssets() },
     database: options.database ?? homeDatabase(home),
     log: (entry) => console.error(printable(JSON.stringify(entry))),
     keepCredentials: (credentials) => writeFirstProfiles(config, credentials),

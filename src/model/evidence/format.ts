@@ -56,6 +56,8 @@ export interface DecisionLine {
   readonly action: 'approve' | 'reject';
   /** Only `key` has a proof. The others rest on the backend's word. */
   readonly method: 'key' | 'session' | 'automatic';
+  /** For a `session`, which is one of the console's: how its user had signed in. */
+  readonly signIn?: 'link' | 'oidc';
   /** False for one that its user replaced, or that lost its force before the petition was decided. */
   readonly counts: boolean;
   readonly userId?: string;

@@ -32,7 +32,7 @@ const SHAPES: Readonly<Record<Line['type'], Shape>> = {
   },
   decision: {
     ...{ action: oneOf('approve', 'reject'), method: oneOf('key', 'session', 'automatic'), counts: flag },
-    ...{ userId: note, userName: note, time: note },
+    ...{ userId: note, userName: note, time: note, signIn: note },
     proof: (value) => value === undefined || (isValues(value) && !misfit(PROOF, value)),
   },
   history: { number: count },

@@ -1,3 +1,5 @@
+import type { SignInMethod } from '../console/sign-in';
+
 /** Times in this folder are milliseconds since 1970. Operators are known only by their alias in the request. */
 
 export type Phase =
@@ -14,7 +16,10 @@ export type Phase =
 
 export interface Vote {
   readonly userId: string;
+  /** The key that signed it, or that asked for the console's link. Empty after OpenID Connect. */
   readonly keyId: string;
+  /** Set if it was made in the console, and so has no signature. */
+  readonly signIn?: SignInMethod;
   readonly at: number;
   /** Access may not begin before this. */
   readonly start?: number;

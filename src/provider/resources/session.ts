@@ -11,6 +11,8 @@ import { toApi } from './convert';
 const SIBLING_GRACE_MILLISECONDS = 1500;
 /** Oracle Cloud adds tags in this namespace by itself. */
 const SERVER_TAG_PREFIX = 'oracle-tags.';
+/** The console warns before editing what a client of this name has written. */
+const HEADERS = { 'user-agent': 'terraform-provider-opctl' };
 
 export const PROVIDER_FIELDS = {
   configFile: {
@@ -43,7 +45,7 @@ export class Session {
     if (holdsUnknown(values)) return;
     const { configFile, profile, ignoreDefinedTags } = values as InputOf<typeof PROVIDER_FIELDS>;
     this.ignoredTags = ignoreDefinedTags.map((tag) => String(tag).toLowerCase());
-    this.connected = new Client(loadProfile({ config: configFile, profile }), this.aborter.signal);
+    this.connected = new Client(loadProfile({ config: configFile, profile }), this.aborter.signal, HEADERS);
   }
 
   get client(): Client {

@@ -7,6 +7,7 @@ import { customActions } from './005-custom-actions';
 import { auditRecords } from './006-audit-records';
 import { logEntries } from './007-log-entries';
 import { evidenceKey } from './008-evidence-key';
+import { consoleSessions } from './012-console-sessions';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
@@ -18,4 +19,5 @@ export const MIGRATIONS: Record<string, Migration> = {
   '006-audit-records': auditRecords,
   '007-log-entries': logEntries,
   '008-evidence-key': evidenceKey,
+  '012-console-sessions': consoleSessions,
 };
