@@ -1,3 +1,4 @@
+const { dirname, relative, resolve } = require('node:path');
 const js = require('@eslint/js');
 const typescript = require('typescript-eslint');
 
@@ -14,58 +15,43 @@ const LAYERS = {
   'src/agent': ['model', 'client'],
   'src/install': ['model', 'client', 'local', 'agent'],
   'src/backend': ['model', 'policy'],
+  'src/console': ['model'],
   constructs: ['model', 'policy', 'manifest', 'review', 'client'],
   stacks: ['model', 'local', 'constructs'],
 };
-const FOLDERS = [
-  'model',
-  'policy',
-  'review',
-  'manifest',
-  'client',
-  'local',
-  'provider',
-  'backend',
-  'agent',
-  'install',
-  'cli',
-  'constructs',
-  'stacks',
-];
 const WITHOUT_IO = ['src/model', 'src/policy', 'src/review'];
 const CDKTF = { regex: '^cdktf(/|$)', message: 'Import CDKTF through constructs/cdktf.ts.' };
-const LATE_IMPORT = {
-  selector: 'ImportExpression[source.value=/^\\.\\./]',
-  message: 'The layer rules cannot see import(); use an import statement.',
+
+/** Resolves each relative import, since `../policy` may be a layer or a folder inside one. */
+const layers = {
+  meta: { schema: [{ type: 'string' }] },
+  create({ filename, options: [folder], report }) {
+    const allowed = [folder, ...LAYERS[folder].map((name) => (name in LAYERS ? name : `src/${name}`))];
+    function check({ source }) {
+      if (!source?.value?.startsWith('.')) return;
+      const target = relative(__dirname, resolve(dirname(filename), source.value));
+      if (target === 'package.json' || allowed.some((layer) => `${target}/`.startsWith(`${layer}/`))) return;
+      report({ node: source, message: `${folder} may import: ${LAYERS[folder].join(', ') || 'nothing'}.` });
+    }
+    return {
+      'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration': check,
+    };
+  },
 };
 
-function layerRules([folder, allowed]) {
-  const forbidden = FOLDERS.filter((name) => !allowed.includes(name) && !folder.split('/').includes(name));
-  const patterns = [
-    CDKTF,
-    {
-      regex: `^(\\.\\./)+(src/(${forbidden.join('|')})(/|$)|(${forbidden.join('|')})/)`,
-      message: `${folder} may import: ${allowed.join(', ') || 'nothing'}.`,
-    },
-    ...(forbidden.includes('constructs')
-      ? [{ regex: '^(\\.\\./)+constructs$', message: `${folder} may not import the constructs.` }]
-      : []),
-    ...(WITHOUT_IO.includes(folder)
-      ? [{ regex: '^(node:)?(fs|https?|child_process)(/|$)', message: `${folder} does no I/O.` }]
-      : []),
-    ...(folder.endsWith('protocol')
-      ? [{ regex: '^\\.\\./', message: 'The protocol knows nothing of this product.' }]
-      : []),
-  ];
+function layerRules(folder) {
+  const noIo = { regex: '^(node:)?(fs|https?|child_process)(/|$)', message: `${folder} does no I/O.` };
+  const patterns = WITHOUT_IO.includes(folder) ? [CDKTF, noIo] : [CDKTF];
   return {
-    files: [`${folder}/**/*.ts`],
+    files: [`${folder}/**/*.{ts,tsx}`],
     ignores: ['constructs/cdktf.ts'],
-    rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', LATE_IMPORT] },
+    rules: { 'no-restricted-imports': ['error', { patterns }], 'local/layers': ['error', folder] },
   };
 }
 
 module.exports = typescript.config(
   { ignores: ['dist', '.opctl', '**/cdktf.out', '**/terraform.d', '**/.terraform'] },
+  { plugins: { local: { rules: { layers } } } },
   js.configs.recommended,
   ...typescript.configs.recommended,
   {
@@ -78,7 +64,7 @@ module.exports = typescript.config(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
-    files: ['{src,constructs,stacks,scripts,bench}/**/*.ts'],
+    files: ['{src,constructs,stacks,scripts,bench}/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
@@ -91,5 +77,5 @@ module.exports = typescript.config(
   },
   { files: ['constructs/cdktf.ts'], rules: { 'no-restricted-imports': 'off' } },
   { files: ['constructs/bindings/generated/*.ts'], rules: { '@typescript-eslint/no-empty-object-type': 'off' } },
-  ...Object.entries(LAYERS).map(layerRules),
+  ...Object.keys(LAYERS).map(layerRules),
 );

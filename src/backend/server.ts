@@ -5,6 +5,10 @@ import { formatAddress, isLoopback, type ListenAddress } from '../model/network'
 import { recordRetentionWorker } from './audit/retention';
 import { Directory } from './auth/directory';
 import type { Worker } from './background/worker';
+import { addPages } from './console/pages';
+import { withConsoleRules } from './console/routes';
+import { type ConsoleSettings, ConsoleSite } from './console/settings';
+import { addSignIn } from './console/sign-in';
 import { requestWorker } from './requests/timers';
 import { openDatabase } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
@@ -36,6 +40,7 @@ export interface BackendOptions {
   readonly rateLimit?: number;
   readonly metricsListen?: ListenAddress;
   readonly jobs?: JobSettings;
+  readonly console?: ConsoleSettings;
   readonly clock?: () => Date;
   /** Called for a new database only. It must store the keys durably before it returns. */
   keepCredentials(credentials: FirstCredentials): void;
@@ -68,8 +73,22 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const signals = new Signals({ database, clock, log });
     const throttle = new Throttle(options.rateLimit ?? 0);
     const jobTools = new JobTools(options.jobs);
-    const services: Services = { database, directory: new Directory(), clock, log, signals, throttle, jobTools, announceWrite };
-    const app = createApp(ROUTES, services, tls);
+    const site = new ConsoleSite(options.console);
+    const services: Services = {
+      database,
+      directory: new Directory(),
+      clock,
+      log,
+      signals,
+      throttle,
+      jobTools,
+      site,
+      announceWrite,
+    };
+    const routes = withConsoleRules(ROUTES, site);
+    const app = createApp(routes, services, tls);
+    addSignIn(app, services);
+    addPages(app, site);
     const health = new Health(database);
     health.addTo(app);
     metrics?.observe(app, ROUTES, services);
@@ -80,15 +99,15 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
         codeOf(error) === 'EADDRINUSE' ? 'it is in use; choose another with OPCTL_LISTEN' : messageOf(error);
       throw new UserError(`cannot listen on ${formatAddress(listen)}: ${cause}`);
     });
+    const { port } = app.server.address() as AddressInfo;
+    const url = `${tls ? 'https' : 'http'}://${formatAddress({ ...listen, port })}`;
+    site.listensOn(url);
     const courier = new Courier(services, options.delivery ?? {});
     workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
-    workers.push(logRetentionWorker(services));
-    workers.push(validationWorker(services));
-    workers.push(new JobRunner(services, ROUTES));
+    workers.push(logRetentionWorker(services), validationWorker(services), new JobRunner(services, routes));
     announceWrite();
-    const { port } = app.server.address() as AddressInfo;
     return {
-      url: `${tls ? 'https' : 'http'}://${formatAddress({ ...listen, port })}`,
+      url,
       metricsUrl,
       tenancies,
       drain: () => void (health.isStopping = true),

@@ -68,14 +68,6 @@ interface Deployment {
   withPolicy<T>(work: (terraform: Terraform) => Promise<T>): Promise<T>;
 }
 
-export function checkStackName(stack: string): void {
-  if (!/^[A-Za-z][\w-]{0,39}$/.test(stack) || RESERVED_STACKS.includes(stack.toLowerCase())) {
-    throw new UserError(
-      `${quote(stack)} cannot name a stack: use up to 40 letters, digits, _ and -, other than ${RESERVED_STACKS.join(', ')}`,
-    );
-  }
-}
-
 async function open(
   file: string,
   options: DeploymentOptions,

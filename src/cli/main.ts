@@ -6,6 +6,7 @@ import { addAgentCommands } from './usage/agent';
 import { addAssignmentCommands } from './usage/assignment';
 import { addBackupCommands } from './usage/backup';
 import { addEvidenceCommands } from './usage/evidence';
+import { addConsoleCommand } from './usage/console';
 import { addHostCommands } from './usage/host';
 import { addKeyCommands } from './usage/keys';
 import { addLogCommands } from './usage/logs';
@@ -72,6 +73,7 @@ program
 addKeyCommands(program.command('user').description("the customer's users"), 'user');
 
 addAssignmentCommands(program);
+addConsoleCommand(program);
 addRequestCommands(program);
 addEvidenceCommands(program);
 addLogCommands(program);

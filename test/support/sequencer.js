@@ -7,7 +7,9 @@ const STARTS_PROGRAMS = /\/support\/(hosts|machine|process|terraform|visit)'/;
 module.exports = class extends Sequencer {
   sort(tests) {
     const isSlow = ({ path }) => STARTS_PROGRAMS.test(readFileSync(path, 'utf8'));
-    const sorted = super.sort(tests);
-    return [...sorted.filter(isSlow), ...sorted.filter((test) => !isSlow(test))];
+    // It stops the one audit daemon, so it waits for every other test of the agent.
+    const needsAuditdAlone = ({ path }) => path.endsWith('/agent/auditd.test.ts');
+    const rank = (test) => (needsAuditdAlone(test) ? 1 : isSlow(test) ? 0 : 2);
+    return super.sort(tests).sort((first, second) => rank(first) - rank(second));
   }
 };

@@ -53,9 +53,9 @@ function describeCall({ caller, keyId, tenancyId, incoming, query }: Call): Valu
       callerId: caller.job?.id ?? null,
       tenantId: tenancyId,
       ipAddress: caller.job ? null : incoming.ip,
-      credentials: caller.job?.id ?? keyId,
+      credentials: caller.job?.id ?? (keyId || null),
       userAgent: incoming.headers['user-agent'] ?? null,
-      consoleSessionId: null,
+      consoleSessionId: caller.session?.id ?? null,
     },
     request: {
       id: incoming.id,
@@ -65,9 +65,10 @@ function describeCall({ caller, keyId, tenancyId, incoming, query }: Call): Valu
       headers: {
         ...pick(RECORDED_HEADERS, incoming.headers),
         // Written afresh, so that no way of spelling the real header can carry its signature past a mask.
-        Authorization: caller.job
-          ? []
-          : [`Signature keyId="${keyId}",algorithm="rsa-sha256",signature="${MASK}",version="1"`],
+        Authorization:
+          caller.job || caller.session
+            ? []
+            : [`Signature keyId="${keyId}",algorithm="rsa-sha256",signature="${MASK}",version="1"`],
       },
     },
   };

@@ -3,6 +3,7 @@ import type { Caller } from '../auth/callers';
 import { Gate } from '../auth/gate';
 import { badCredentials, verifySignature } from '../auth/signature';
 import { type Signers, StoredSigners } from '../auth/signers';
+import { withSession } from '../console/sessions';
 import { markTermsChanged } from '../requests/terms-revision';
 import { notAuthorizedOrNotFound } from './errors';
 import { parseBody, readParameters } from './input';
@@ -44,7 +45,7 @@ async function callOf(
     authorizer,
     now,
     caller,
-    keyId,
+    keyId: caller.session?.keyId ?? keyId,
     incoming,
     gate: new Gate(authorizer, caller, route.operation, now),
     tenancyId: authorizer.tree.root.id,
@@ -73,7 +74,8 @@ async function read(route: Route, incoming: Incoming, services: Services): Promi
 }
 
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
-export async function dispatch(route: Route, incoming: Incoming, services: Services): Promise<Reply> {
+export async function dispatch(asked: Route, incoming: Incoming, services: Services): Promise<Reply> {
+  const route = withSession(asked, incoming, services.site);
   if (route.method === 'GET' && !route.identify && !route.hold) return read(route, incoming, services);
   const keyId = route.identify
     ? ''

@@ -1,5 +1,6 @@
 import type { Authorizer } from '../../policy/authorizer';
 import type { Directory } from '../auth/directory';
+import type { ConsoleSite } from '../console/settings';
 import type { Database } from '../database/schema';
 import type { JobTools } from '../jobs/runner/tools';
 import type { Signals } from '../nodes/signals';
@@ -17,6 +18,7 @@ export interface Services {
   readonly signals: Signals;
   readonly throttle: Throttle;
   readonly jobTools: JobTools;
+  readonly site: ConsoleSite;
   /** Tells the workers that a write has been committed. */
   readonly announceWrite: () => void;
 }

@@ -12,11 +12,13 @@ import { parseAddress } from '../../model/network';
 import { VERSION } from '../../model/release';
 import { configPath, homeDirectory, listenAddress } from '../../model/settings';
 import { secondsOf, wholeNumberOf } from '../arguments';
-import { type DeliveryOptions, readDeliverySettings } from '../delivery-settings';
+import { builtAssets, readSignInSettings } from '../console-settings';
+import { readDeliverySettings } from '../delivery-settings';
 import { type CommonOptions, reportFailure } from '../output';
+import type { SettingOptions } from '../setting';
 import { type JobOptions, readJobSettings } from '../stacks/job-settings';
 
-export interface ServeOptions extends CommonOptions, DeliveryOptions, JobOptions {
+export interface ServeOptions extends CommonOptions, SettingOptions, JobOptions {
   readonly listen?: string;
   readonly database?: string;
   readonly tlsCert?: string;
@@ -59,6 +61,7 @@ export async function serve(options: ServeOptions): Promise<void> {
   const listen = parseAddress(listenAddress(options.listen));
   const tls = readTls(options);
   const delivery = readDeliverySettings(options);
+  const signIn = readSignInSettings(options);
   if (options.publicUrl) parseEndpoint(options.publicUrl, '--public-url');
   const drainSeconds = options.drain === undefined ? 0 : secondsOf('--drain', options.drain);
   const rateLimit = wholeNumberOf('--rate-limit', options.rateLimit, 0);
@@ -69,6 +72,7 @@ export async function serve(options: ServeOptions): Promise<void> {
     listen,
     tls,
     delivery,
+    console: { ...signIn, publicUrl: options.publicUrl, assets: builtAssets() },
     jobs: readJobSettings(options),
     rateLimit,
     metricsListen,

@@ -13,6 +13,8 @@ const SIBLING_GRACE_MILLISECONDS = 1500;
 const STOP_GRACE_MILLISECONDS = 5000;
 /** Oracle Cloud adds tags in this namespace by itself. */
 const SERVER_TAG_PREFIX = 'oracle-tags.';
+/** The console warns before editing what a client of this name has written. */
+const HEADERS = { 'user-agent': 'terraform-provider-opctl' };
 
 export const PROVIDER_FIELDS = {
   configFile: {
@@ -46,7 +48,7 @@ export class Session {
     if (holdsUnknown(values)) return;
     const { configFile, profile, ignoreDefinedTags } = values as InputOf<typeof PROVIDER_FIELDS>;
     this.ignoredTags = ignoreDefinedTags.map((tag) => String(tag).toLowerCase());
-    this.connected = new Client(loadProfile({ config: configFile, profile }), this.callAborter.signal);
+    this.connected = new Client(loadProfile({ config: configFile, profile }), this.callAborter.signal, HEADERS);
   }
 
   get client(): Client {

@@ -10,6 +10,7 @@ import { evidenceKey } from './008-evidence-key';
 import { sharedState } from './009-shared-state';
 import { stacks } from './010-stacks';
 import { validations } from './011-validations';
+import { consoleSessions } from './012-console-sessions';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
@@ -24,4 +25,5 @@ export const MIGRATIONS: Record<string, Migration> = {
   '009-shared-state': sharedState,
   '010-stacks': stacks,
   '011-validations': validations,
+  '012-console-sessions': consoleSessions,
 };
