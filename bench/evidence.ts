@@ -1,18 +1,19 @@
 // Peak memory of the backend and the command line for one visit, and for one that is ten times as long.
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { packageFile } from '../constructs/package-files';
-import { reportFailure, table } from '../src/cli/output';
+import { reportFailure } from '../src/cli/output';
 import { Client } from '../src/client/client';
 import { loadProfile } from '../src/client/profile';
 import { RequestClient } from '../src/client/requests';
 import { UserError } from '../src/model/errors';
-import { recordVisit } from './recorded-visit';
+import { recordVisit } from './support/recorded-visit';
+import { ratio, report } from './support/results';
 
 const SMALL = Number(process.env.BENCH_RECORDS ?? 50_000);
 const SIZES = [SMALL, 10 * SMALL];
@@ -86,22 +87,15 @@ async function measure(id: string): Promise<{ peaks: Figures; others: Figures }>
 }
 
 async function main(): Promise<void> {
-  execFileSync(process.execPath, [packageFile('scripts/setup.js')], { stdio: 'inherit' });
-  console.log(`Recording visits of ${SIZES.join(' and ')} records, on ${cpus().length} cores of ${cpus()[0]?.model}…`);
   const results = [];
   for (const size of SIZES) results.push(await measure((await withBackend(() => recordVisit(config, size)))[0]));
   const [small, large] = results;
-  const rows = (kind: 'peaks' | 'others'): [string, number, number][] =>
-    Object.entries(small?.[kind] ?? {}).map(([name, value]) => [name, value, large?.[kind][name] ?? Number.NaN]);
-  const lines = table([
-    ['Peak resident memory, MiB', ...SIZES.map(String), 'Ratio'],
-    ...rows('peaks').map(([name, one, other]) => [name, one.toFixed(0), other.toFixed(0), (other / one).toFixed(2)]),
-    [],
-    ...rows('others').map(([name, one, other]) => [name, one.toFixed(1), other.toFixed(1)]),
+  report([
+    ...Object.entries(large?.peaks ?? {}).map(([name, peak]) =>
+      ratio(`Peak memory of ${name}`, peak, small?.peaks[name] ?? Number.NaN, 'MiB', { atMost: LARGEST_RATIO }),
+    ),
+    ...Object.entries(large?.others ?? {}).map(([work, value]) => ({ work, value, unit: '' })),
   ]);
-  console.log(lines.join('\n'));
-  const misses = rows('peaks').filter(([, one, other]) => !(other / one <= LARGEST_RATIO));
-  if (misses.length > 0) throw new UserError(`over ${LARGEST_RATIO}: ${misses.map(([name]) => name).join('; ')}`);
 }
 
 main()

@@ -1,13 +1,14 @@
 // Ingest beside bare inserts of the same rows, and a search in a large log beside the same in a small one.
 // BENCH_DATABASES holds the URLs of two empty PostgreSQL databases, with a space between, to use instead of SQLite.
 import { mkdtempSync, rmSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { table } from '../src/cli/output';
 import { SEARCH_PATH, TAIL_PATH, type TailPage } from '../src/model/search/results';
 import { literal } from '../src/model/search/syntax';
-import { LogRig } from './log-rig';
+import { LogRig } from './support/log-rig';
+import { median, millisecondsOf } from './support/measure';
+import { ratio, report } from './support/results';
 
 const [SMALL, LARGE] = [100_000, 1_000_000];
 const BATCH = 1000;
@@ -15,16 +16,6 @@ const INGEST_ROUNDS = 40;
 const SEARCH_ROUNDS = 200;
 /** Each request has this many entries, spread among those of others. */
 const REQUEST_SIZE = 100;
-
-function median(values: readonly number[]): number {
-  return values.toSorted((first, second) => first - second)[values.length >> 1] ?? Number.NaN;
-}
-
-async function timed(work: () => Promise<unknown>): Promise<number> {
-  const began = performance.now();
-  await work();
-  return performance.now() - began;
-}
 
 function check(isSo: boolean, what: string): void {
   if (!isSo) throw new Error(`the benchmark is void: ${what}`);
@@ -35,9 +26,9 @@ async function measureIngest(rig: LogRig): Promise<{ ingest: number; bare: numbe
   const [ingested, inserted]: [number[], number[]] = [[], []];
   for (let round = 0; round < INGEST_ROUNDS; round++) {
     const body = rig.nextUpload(BATCH);
-    ingested.push(await timed(() => rig.upload(body)));
+    ingested.push(await millisecondsOf(() => rig.upload(body)));
     const { records, entries } = await rig.copiesOfNewest(BATCH, (id) => `${id}-${round}`);
-    inserted.push(await timed(() => rig.insertBare(records, entries)));
+    inserted.push(await millisecondsOf(() => rig.insertBare(records, entries)));
   }
   check((await rig.count()) === 2 * INGEST_ROUNDS * BATCH, 'records were not stored');
   const rate = (times: number[]): number => (times.length * BATCH * 1000) / times.reduce((sum, time) => sum + time);
@@ -80,7 +71,7 @@ async function measureSearches(filled: readonly (readonly [LogRig, number[]])[])
       const query = `search "${rig.tenancy}" | data.accessRequestId = ${literal(id)} | sort by datetime desc`;
       const find = async (): Promise<void> =>
         check((await search(rig, query)).length === REQUEST_SIZE, 'entries missing');
-      times[index]?.push(await timed(find));
+      times[index]?.push(await millisecondsOf(find));
     }
   }
   return times.map(median);
@@ -92,10 +83,10 @@ async function measureBesideScan(rig: LogRig): Promise<{ scan: number; slowest: 
     (await rig.admin.request<TailPage>({ method: 'POST', path: TAIL_PATH, body: { after } })).body;
   let { cursor } = await follow();
   let [isScanning, slowest] = [true, 0];
-  const scan = timed(() => search(rig, "contains_ci(data.message, 'nowhere')")).finally(() => (isScanning = false));
+  const scan = millisecondsOf(() => search(rig, "contains_ci(data.message, 'nowhere')")).finally(() => (isScanning = false));
   while (isScanning) {
     const body = rig.nextUpload(1);
-    const time = await timed(async () => {
+    const time = await millisecondsOf(async () => {
       await rig.upload(body);
       const page = await follow(cursor);
       check(page.results.length === 1, 'the tail missed a record');
@@ -108,7 +99,6 @@ async function measureBesideScan(rig: LogRig): Promise<{ scan: number; slowest: 
 
 async function main(folder: string): Promise<void> {
   const urls = process.env.BENCH_DATABASES?.split(' ');
-  console.log(`${urls ? 'PostgreSQL' : 'SQLite'} on ${cpus().length} cores of ${cpus()[0]?.model}…`);
   const start = (index: number): Promise<LogRig> =>
     LogRig.start(mkdtempSync(join(folder, 'rig-')), urls?.[index] ?? join(folder, `${index}.db`));
   const [rig, smaller] = [await start(0), await start(1)];
@@ -120,18 +110,12 @@ async function main(folder: string): Promise<void> {
       [rig, await fill(rig, LARGE)],
     ]);
     const { scan, slowest } = await measureBesideScan(rig);
-    const verdict = (isMet: boolean): string => (isMet ? 'met' : ((process.exitCode = 1), 'MISSED'));
-    const [share, growth] = [ingest / bare, large / small];
-    const rows = [
-      ['', 'MEASURED', 'RATIO', 'TARGET', ''],
-      ['Bare batched inserts', `${bare.toFixed(0)} records/s`],
-      ['Ingest', `${ingest.toFixed(0)} records/s`, `${share.toFixed(2)}×`, '≥ 1/3', verdict(share >= 1 / 3)],
-      ['Search by request in 100,000, median', `${small.toFixed(1)} ms`],
-      ['The same in 1,000,000', `${large.toFixed(1)} ms`, `${growth.toFixed(2)}×`, '≤ 2', verdict(growth <= 2)],
-      ['Text search through all 1,000,000', `${scan.toFixed(0)} ms`],
-      ['Slowest upload and tail meanwhile', `${slowest.toFixed(0)} ms`],
-    ];
-    console.log(table(rows).join('\n'));
+    report([
+      ratio('Ingest beside bare batched inserts', ingest, bare, 'records a second', { atLeast: 1 / 3 }),
+      ratio('Search by request in 1,000,000 beside 100,000', large, small, 'ms', { atMost: 2 }),
+      { work: 'Text search through all 1,000,000', value: scan, unit: ' ms' },
+      { work: 'Slowest upload and tail meanwhile', value: slowest, unit: ' ms' },
+    ]);
   } finally {
     await Promise.all([rig.close(), smaller.close()]);
   }

@@ -28,7 +28,7 @@ function isMet({ value = Number.NaN, target }: Result): boolean {
 
 function cellsOf(result: Result): (string | undefined)[] {
   const { work, measured, value, unit = '×', target } = result;
-  const limit = target && ('atMost' in target ? `≤ ${target.atMost}` : `≥ ${target.atLeast}`) + unit;
+  const limit = target && ('atMost' in target ? `≤ ${figure(target.atMost)}` : `≥ ${figure(target.atLeast)}`) + unit;
   const verdict = target && (isMet(result) ? 'met' : 'MISSED');
   return [work, measured, value === undefined ? '' : figure(value) + unit, limit, verdict];
 }

@@ -2,12 +2,12 @@ import { ROOT } from '../support/files';
 import { describeAsRoot, newMachine } from '../support/machine';
 
 describeAsRoot('in a checkout', () => {
-  async function leavingNoTrace(script, env) {
+  async function leavingNoTrace(script, env, ...words) {
     const machine = await newMachine();
     const traces = () =>
       machine.sh('cat /etc/passwd /etc/group /proc/self/mounts; ls /etc/pam.d /var/log | grep -v wtmp');
     const before = await traces();
-    const result = await machine.run(['npm', '--prefix', ROOT, 'run', '--silent', script], { env });
+    const result = await machine.run(['npm', '--prefix', ROOT, 'run', '--silent', script, ...words], { env });
     expect(await traces()).toBe(before);
     return result;
   }
@@ -22,8 +22,8 @@ describeAsRoot('in a checkout', () => {
     });
   });
 
-  test('npm run bench measures each figure', async () => {
-    const { stdout, stderr } = await leavingNoTrace('bench', { BENCH_ROUNDS: '1' });
+  test('npm run bench measures each figure of a visit', async () => {
+    const { stdout, stderr } = await leavingNoTrace('bench', { BENCH_ROUNDS: '1' }, 'visit');
     expect([stderr, stdout.match(/\d(×| MiB) +≤/g)?.length]).toEqual(['', 5]);
   });
 });

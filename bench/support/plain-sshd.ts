@@ -1,9 +1,9 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { runSystemProgram, systemProgram } from '../src/agent/host/programs';
-import { type Rig, until } from '../scripts/demo/rig';
-import { freeAddress } from '../src/agent/host/sshd';
-import { formatAddress } from '../src/model/network';
+import { runSystemProgram, systemProgram } from '../../src/agent/host/programs';
+import { type Rig, until } from '../../scripts/demo/rig';
+import { freeAddress } from '../../src/agent/host/sshd';
+import { formatAddress } from '../../src/model/network';
 
 /** An sshd with the system's own PAM stack and an ordinary account. Returns OpenSSH's arguments for it. */
 export async function startPlainSshd(rig: Rig): Promise<string[]> {

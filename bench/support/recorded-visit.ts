@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import { generatePrivateKey } from 'sshpk';
-import { profileOf } from '../src/agent/identity';
-import { Client } from '../src/client/client';
-import { createNode, issueToken } from '../src/client/nodes';
-import { collectionPath } from '../src/client/paths';
-import { loadProfile } from '../src/client/profile';
-import { RequestClient } from '../src/client/requests';
-import { emptyHead, headAfter, nextRecord, signHead } from '../src/model/audit/chain';
-import { type Happening, MOST_RECORDS_IN_UPLOAD, type Receipt } from '../src/model/audit/records';
-import { generateApiKey } from '../src/model/keys';
-import { RESOURCE } from '../src/model/kinds';
-import type { AccessRequest } from '../src/model/kinds/access-request';
-import { LINK_PATHS, type Orders } from '../src/model/nodes/link';
+import { profileOf } from '../../src/agent/identity';
+import { Client } from '../../src/client/client';
+import { createNode, issueToken } from '../../src/client/nodes';
+import { collectionPath } from '../../src/client/paths';
+import { loadProfile } from '../../src/client/profile';
+import { RequestClient } from '../../src/client/requests';
+import { emptyHead, headAfter, nextRecord, signHead } from '../../src/model/audit/chain';
+import { type Happening, MOST_RECORDS_IN_UPLOAD, type Receipt } from '../../src/model/audit/records';
+import { generateApiKey } from '../../src/model/keys';
+import { RESOURCE } from '../../src/model/kinds';
+import type { AccessRequest } from '../../src/model/kinds/access-request';
+import { LINK_PATHS, type Orders } from '../../src/model/nodes/link';
 
 async function post<Body>(client: Client, path: string, body: unknown): Promise<Body> {
   return (await client.request<Body>({ method: 'POST', path, body })).body;
