@@ -230,7 +230,7 @@ describeAsRoot('on a control plane server', () => {
     expect(
       (await diag.ssh('true', { options: ['-R', '0:127.0.0.1:1', '-o', 'ExitOnForwardFailure=yes'] })).status,
     ).toBe(255);
-    expect((await diag.ssh('sftp', { options: ['-s'] })).stderr).toContain('subsystem request failed');
+    expect(await diag.ssh('sftp', { options: ['-s'] })).toMatchObject({ status: 1, stdout: '' });
     for (const words of [sshWords(diag.node, { key: newSshKey() }), sshWords({ ...diag.node, account: 'root' })])
       expect((await run('ssh', [...words, 'true'])).stderr).toContain('Permission denied (publickey)');
     const home = (await machine.sh(`getent passwd ${diag.node.account}`)).split(':')[5];
