@@ -30,7 +30,8 @@ Rig.run(async (rig) => {
   async function isSearchable(word: string): Promise<boolean> {
     const searchQuery = `search "${auditor.profile.tenancy}" | text_contains(data.message, ${literal(word)}, true)`;
     const body = { ...range, searchQuery };
-    const { results } = (await auditor.request<{ results: unknown[] }>({ method: 'POST', path: SEARCH_PATH, body })).body;
+    const { results } = (await auditor.request<{ results: unknown[] }>({ method: 'POST', path: SEARCH_PATH, body }))
+      .body;
     return results.length > 0;
   }
 

@@ -83,7 +83,9 @@ async function measureBesideScan(rig: LogRig): Promise<{ scan: number; slowest: 
     (await rig.admin.request<TailPage>({ method: 'POST', path: TAIL_PATH, body: { after } })).body;
   let { cursor } = await follow();
   let [isScanning, slowest] = [true, 0];
-  const scan = millisecondsOf(() => search(rig, "contains_ci(data.message, 'nowhere')")).finally(() => (isScanning = false));
+  const scan = millisecondsOf(() => search(rig, "contains_ci(data.message, 'nowhere')")).finally(
+    () => (isScanning = false),
+  );
   while (isScanning) {
     const body = rig.nextUpload(1);
     const time = await millisecondsOf(async () => {

@@ -75,6 +75,10 @@ export class Account {
     private readonly onFault: (why: string) => void,
   ) {}
 
+  get chain(): string | undefined {
+    return this.trail?.state.head.chain;
+  }
+
   /** Makes everything but the way in, which `admit` opens. After a failure, `remove` clears what is there. */
   async prepare(grant: Grant): Promise<void> {
     const { host } = this;

@@ -42,6 +42,7 @@ export class Tenure {
       grantId: this.grant.id,
       state: this.state,
       account: this.account?.name,
+      chain: this.account?.chain,
       problem: this.problem,
     };
   }

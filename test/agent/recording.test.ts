@@ -103,10 +103,12 @@ describeAsRoot('commands', () => {
     expect((await run('scp', ['-O', ...options, file, `${login}:/tmp/patch`])).status).toBe(0);
     expect((await run('scp', ['-O', ...options, `${login}:/tmp/patch`, `${file}.back`])).status).toBe(0);
     expect((await run('sftp', ['-b', '-', ...options, login], { input: 'ls\n' })).status).not.toBe(0);
+    await visit.ssh("sudocat $'\\xff'");
     const records = await finish(site, visit);
-    expect(ofKind(records, 'privileged').map((each) => [each.arguments.join(' '), each.refusal])).toEqual([
-      ['sudocat /var/log/disk.log', undefined],
-      ['sudo bash', expect.stringContaining('"bash" may not run as root')],
+    expect(ofKind(records, 'privileged').map((each) => [each.arguments, each.refusal])).toEqual([
+      [['sudocat', '/var/log/disk.log'], undefined],
+      [['sudo', 'bash'], expect.stringContaining('"bash" may not run as root')],
+      [['sudocat', { base64: '/w==' }], 'arguments must be UTF-8'],
     ]);
     expect(
       records.find(({ kind, arguments: given }) => kind === 'command' && given.length === 2 && /\/cat$/.test(given[0])),
@@ -211,6 +213,17 @@ describeAsRoot('keystrokes', () => {
     expect(JSON.stringify(records)).not.toMatch(/hun|ter2|got-7/);
     await session.closed;
     expect(session.output).toMatch(/Your access has ended/);
+  });
+
+  test('no more than a password hides behind one masked record, and only in its own connection', async () => {
+    const visit = await approved('INFRA_FULL');
+    const [waiting, working] = [visit.open(['-tt']), visit.open(['-tt'])];
+    for (const session of [waiting, working]) await session.type('sudo bash', /root@.*# $/s);
+    await waiting.type(ASK, /Pass1word: $/);
+    await working.type('echo se""en', /seen/);
+    await waiting.type(`a\x04${'b'.repeat(300)}`, /got-301/);
+    const typed = String(joined(await finish(site, visit), 'input'));
+    expect(typed).toMatch(/echo se""en\n(<masked>){3}$/);
   });
 
   test('piped input is recorded byte for byte, and the command still gets it, its end and its exit status', async () => {

@@ -7,11 +7,13 @@ import { command } from '../support/audit';
 
 const link = { chain: 'c'.repeat(32), position: 7, previous: '', time: '2031-05-09T03:20:29.418Z' };
 const account = 'opctl-1a2b3c4d5e6f';
+const messagesOf = (happening) =>
+  auditMessages({ account, accessRequestId: 'r'.repeat(100), record: { ...link, ...happening } });
 
 const piece = fc.oneof(
   fc.uint8Array({ maxLength: 12 }).map((bytes) => Buffer.from(bytes)),
   fc
-    .constantFrom('\n', '\\', '\\x41', '"', '"...', 'é', '😀', '\u202e', '\u2028', ' msg=audit(', 'x')
+    .constantFrom('\n', '\\', '\\x41', '"', '"...', 'é', '😀', '\u202e', '\u2028', ' msg=audit(', 'record=', 'x')
     .map((text) => Buffer.from(text)),
 );
 const buffer = fc
@@ -28,6 +30,25 @@ test('a command reads as ausearch prints it', () => {
     `type=EXECVE ${stamp} : argc=4 a0=ps a1=-ef a2="a b" a3=""`,
     `type=SYSCALL ${stamp} : syscall=execve success=yes exit=0 ppid=100 pid=9 auid=${account} uid=opctl-test euid=opctl-test tty=pts0 ses=1 exe=/usr/bin/ps key=opctl`,
   ]);
+});
+
+test('no argument passes for a field', () => {
+  const [message] = messagesOf(command(['dd', 'if=/dev/sda', 'auid=other', 'a success=no', '--record=0:1']));
+  expect(message).toContain(
+    String.raw`proctitle=dd "if=/dev/sda" "auid\x3dother" "a success\x3dno" "--record\x3d0:1" `,
+  );
+});
+
+test('long arguments get the room that the other fields leave', () => {
+  const [whole] = messagesOf(command(['bash', '-c', `${' '.repeat(5000)}payload`]));
+  expect(whole).toMatch(/ a2=" {5000}payload" .* key=opctl request=/);
+  expect(messagesOf(command(['bash', '-c', ' '.repeat(6000)]))[0]).toContain(' truncated=yes ');
+});
+
+test('all of a long input reaches syslog, in numbered parts', () => {
+  const messages = messagesOf({ kind: 'input', stream: 1, data: toBytes(Buffer.alloc(12 * 1024, 0xff)) });
+  expect(messages.join('').match(/\\xff/g)).toHaveLength(12 * 1024);
+  expect(messages.slice(0, 3).map((message) => message.split(':').at(-1))).toEqual(['7', '7.2', '7.3']);
 });
 
 test('bytes come back exactly from their JSON, and from how they are shown', () => {
@@ -56,8 +77,9 @@ test('whatever an operator chooses, a syslog message is one line that rsyslog ta
     fc.record({ kind: fc.constant('input'), stream: fc.constant(1), data: bytes }),
   );
   const check = (each, line) => {
-    const [message] = auditMessages({ account, accessRequestId: 'r'.repeat(100), record: { ...link, ...each } });
+    const [message] = messagesOf(each);
     expect(message.match(/msg=audit\(/g)).toHaveLength(each.kind === 'command' ? 5 : 1);
+    expect(message.match(/\brecord=/g)).toHaveLength(1);
     expect(message).toMatch(
       each.kind === 'command' ? / key=opctl( truncated=yes)? request=r+ record=c+:7$/ : / record=c+:7$/,
     );

@@ -122,7 +122,8 @@ testOnce('keystrokes are joined into lines, stream by stream', async () => {
     '2–8|1|lx[Backspace]s é[Enter]',
     '3–9|2|who[Enter]',
     '9|2|su[Enter]',
-    '10–11|1|[hidden: typed at a password prompt]',
+    '10|1|[hidden: typed at a password prompt]',
+    '11|1|[hidden: typed at a password prompt]',
     '9|2|id',
     '12|1|[Up][Ctrl-C]',
   ]);
@@ -154,6 +155,23 @@ test('the report and the verifier name everything that may be missing', async ()
   await recordsIn(chains[0], 2)(database.deleteFrom('audit_records')).execute();
   expect(await pageOf(request)).toContain(`The database has lost 1 record of the chain ${chains[0].id}`);
   expect((await verdictOn(request)).flaw).toMatchObject({ chain: chains[0].id, position: 2 });
+});
+
+test('a chain that a node has named and not delivered is missed, though its account has another', async () => {
+  const { request, grant, nodes, chains, finish } = await visit(admin, vendor, { nodes: 2 });
+  const [unsent, stray] = nodes.map((node) => chainOf(node, grant).add(login()));
+  for (const chain of chains) await chain.add(seal()).send();
+  for (const { id } of [chains[0], unsent])
+    await nodes[0].report([[grant, 'READY', { account: grant.account, chain: id }]]);
+  const run = { ...runOf(nodes[1], stray.take().slice(1)), accessRequestId: request.id };
+  await upload(nodes[1], run, run);
+  await finish();
+  const expected = [unsent, stray].map(
+    ({ id }, index) =>
+      `The node ${nodes[index].name} held the grant of ${grant.id}, and sent no records of the chain ${id}.`,
+  );
+  expect((await verdictOn(request)).shortfalls.toSorted()).toEqual(expected.toSorted());
+  expect((await pageOf(request)).match(/were refused, and stay on that node: the records before 2/g)).toHaveLength(1);
 });
 
 test('evidence has every kind of decision, and outlives the keys and the nodes that signed it', async () => {

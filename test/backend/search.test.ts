@@ -32,6 +32,20 @@ beforeAll(async () => {
   await shared.chain.add(command(['vi', 'a b'], at(2)), command(['VI'], at(3)), { ...logout(), ...at(4) }).send();
 });
 
+test('a command is found under the file that ran, whatever its first argument claims', async () => {
+  const { chain, scope } = await visit();
+  const ran = (file, program = file) => ({ file, program });
+  await chain
+    .add(command(['ls', '-rf', '/u01'], ran('/bin/rm')), command(['-bash'], ran('/bin/bash')))
+    .add(command(['/bin/sh', './fix.sh', 'now'], ran('./fix.sh', '/bin/dash')))
+    .send();
+  expect(await commands(`${scope} | sort by data.position`)).toEqual([
+    '/bin/rm -rf /u01',
+    '-bash',
+    '/bin/sh ./fix.sh now',
+  ]);
+});
+
 test("an entry has the form of the guide's example", async () => {
   const { request, resource, compartment, group, log, node, grant, chain, scope } = shared;
   const { rows, fields, summary } = await searchPage(admin, `${scope} | data.pid = 42`, { isReturnFieldInfo: true });

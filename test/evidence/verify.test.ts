@@ -169,6 +169,8 @@ test('a backend that signs a false file is caught by the other signatures', asyn
     [changed(first, () => ({ action: 'reject' })), /not to reject this request/],
     [changed(first, () => ({ proof: undefined })), /has a proof if/],
     [lines.with(second, lines[first]), /has been used above/],
+    [changed(second, () => ({ proof: { ...JSON.parse(lines[first]).proof, keyId: 'other' } })), /has been used above/],
+    [changed(second, () => ({ method: 'automatic', proof: undefined })), /1 of the 2 approvals/],
     [lines.toSpliced(second, 1), /1 of the 2 approvals/],
     [changed(third - 1, () => ({ time: '2999-01-01T00:00:00.000Z' })), /did not sign for petition 2/],
     [lines.toSpliced(-1, 0, ...otherLines.slice(indexesOf('chain', otherLines)[0], -1)), /of another request/],

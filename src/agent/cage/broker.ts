@@ -58,15 +58,14 @@ export class Broker {
   }
 
   private async answer(call: Call): Promise<void> {
-    let asked: Asked | undefined;
     this.running++;
     try {
-      asked = call.read();
+      const asked = call.read();
       if (this.running > MOST_AT_ONCE) throw new UserError(`${MOST_AT_ONCE} privileged commands are running already`);
       const job = await decide(this.cage, asked.words, asked.folder);
       call.say('reply', String(await this.run(job, asked, call).finally(() => job.sandbox.close())));
     } catch (error) {
-      void this.record(asked, asReason(messageOf(error).split('\n')[0] ?? ''));
+      void this.record(call, asReason(messageOf(error).split('\n')[0] ?? ''));
       call.say('err', `opctl: refused: ${messageOf(error)}`);
       call.say('reply', `none\n${REFUSED}`);
     } finally {
@@ -75,15 +74,13 @@ export class Broker {
     }
   }
 
-  private record(asked?: Asked, refusal?: string): Promise<void> {
-    const [folder = '', ...words] = [asked?.folder ?? '', ...(asked?.words ?? [])].map((text) =>
-      toBytes(Buffer.from(text)),
-    );
+  private record({ found }: Call, refusal?: string): Promise<void> {
+    const [folder = '', ...words] = found.map(toBytes);
     return this.trail.add({ kind: 'privileged', folder, arguments: words, refusal });
   }
 
   private async run(job: Job, asked: Asked, call: Call): Promise<number> {
-    await this.record(asked);
+    await this.record(call);
     const { terminal } = asked;
     if (this.bell.destroyed) throw new UserError('this access has ended');
     const { sandbox, input } = job;

@@ -21,6 +21,8 @@ export interface Asked {
 
 /** The agent's end of one run of `call.sh`. The operator made its files, so nothing about them is trusted. */
 export class Call {
+  /** The folder and the words as `read` found them, which is what a refusal has to record. */
+  found: readonly Buffer[] = [];
   private life?: Socket;
 
   private constructor(private readonly open: Map<Part, number>) {}
@@ -34,7 +36,12 @@ export class Call {
   read(): Asked {
     const buffer = Buffer.alloc(LARGEST_CALL_BYTES + 1);
     const bytes = buffer.subarray(0, readSync(this.descriptor('words'), buffer));
-    const [folder = '/', size = '', type = '', ...words] = bytes.toString().split('\0').slice(0, -1);
+    const fields = bytes.toString('latin1').split('\0');
+    // What has no end mark was cut off at the limit, or is not a word.
+    if (bytes.length <= LARGEST_CALL_BYTES) fields.pop();
+    const exact = fields.map((field) => Buffer.from(field, 'latin1'));
+    this.found = exact.toSpliced(1, 2);
+    const [folder = '/', size = '', type = '', ...words] = exact.map(String);
     if (bytes.length > LARGEST_CALL_BYTES || words.length > MOST_WORDS)
       throw new UserError(`a command may have ${MOST_WORDS} arguments and 64 kB`);
     if (!isUtf8(bytes)) throw new UserError('arguments must be UTF-8');

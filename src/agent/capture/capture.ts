@@ -18,6 +18,9 @@ const POLL_MILLISECONDS = 20;
 const STATUS_MILLISECONDS = 1000;
 /** After this long without a line, auditd has to show that it still writes. */
 const QUIET_MILLISECONDS = 3000;
+/** An operator who floods the log could otherwise keep a command on the node for as long as they like. */
+const LONGEST_LAG_SECONDS = 30;
+const LAGGING = `the agent has been behind the audit log for ${LONGEST_LAG_SECONDS} s`;
 
 /** The audit daemon that records come through, and how many the kernel has dropped. */
 interface Source extends Pick<AuditStatus, 'pid' | 'lost'> {
@@ -30,7 +33,7 @@ export interface CaptureListener {
   onSighting(sighting: Sighting): void;
   /** Records of any watched uid may be missing. */
   onGap(why: string): void;
-  /** And no more will come. */
+  /** No more will come, or not in time. */
   onFailure(why: string): void;
   /** `position` should be saved, though nothing has been sighted. */
   onProgress(): void;
@@ -46,6 +49,8 @@ export class Capture {
   /** With a uid of this node's, with which to try again. */
   private failure?: { readonly why: string; readonly uid: number };
   private isDisturbed = false;
+  /** Nothing is lost by it, so it makes no gap. */
+  private isLagging = false;
   private installation: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -99,6 +104,7 @@ export class Capture {
   private async findObstacle(): Promise<string | undefined> {
     const { failure } = this;
     if (failure && this.watched.size > 0) return failure.why;
+    if (this.isLagging && this.feed) return LAGGING;
     const status = await readAuditStatus();
     const problem = statusProblem(status);
     if (problem) return problem;
@@ -128,9 +134,14 @@ export class Capture {
   }
 
   private async keepReading(feed: KernelFeed): Promise<void> {
+    let caughtUpAt = performance.now();
     await sleep(POLL_MILLISECONDS);
     while (this.feed === feed) {
       const isBehind = await this.guarded(() => (this.listener.isBusy() ? feed.pause() : feed.readSome()));
+      if (this.feed !== feed) return;
+      if (!this.listener.isBusy() && feed.isNearEnd) caughtUpAt = performance.now();
+      this.isLagging = performance.now() - caughtUpAt > LONGEST_LAG_SECONDS * 1000;
+      if (this.isLagging) this.listener.onFailure(LAGGING);
       if (this.source && !isAlive(this.source.pid)) this.fail('auditd has stopped');
       await (isBehind ? yieldToOthers() : sleep(POLL_MILLISECONDS));
     }

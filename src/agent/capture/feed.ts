@@ -49,6 +49,10 @@ export class KernelFeed {
     return { place: this.tail.place, unfinished: this.assembler.unfinished };
   }
 
+  get isNearEnd(): boolean {
+    return this.tail.isNearEnd;
+  }
+
   /** Returns whether there was anything. It never waits, so `position` always matches what the listener has heard. */
   readSome(): boolean {
     const { file } = this.tail.place;

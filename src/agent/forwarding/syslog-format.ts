@@ -1,11 +1,13 @@
 import { hostname } from 'node:os';
-import { toBytes } from '../../model/audit/bytes';
+import { toBuffer, toBytes } from '../../model/audit/bytes';
 import { messageLines, quoteWithin } from '../../model/audit/message';
+import type { AuditRecord } from '../../model/audit/records';
 import type { SyslogServer } from '../../model/nodes/link';
 import type { Entry } from '../spool/segments';
 
 /** rsyslog takes 8,096 bytes by default, and makes further events of what is over. */
 const LARGEST_TEXT_BYTES = 7600;
+const INPUT_PART_BYTES = 1390;
 /** The facility "log audit", with the severity "info" or "warning". */
 const [INFO, WARNING] = [110, 108];
 
@@ -13,11 +15,24 @@ function withHeader(priority: number, time: string, text: string): string {
   return `<${priority}>${time} ${hostname().replace(/[^\w.-]/g, '_')} opctl: ${text}`;
 }
 
+/** Input that one message cannot hold goes in several, each of which fits even if every byte needs an escape. */
+function partsOf(record: AuditRecord): AuditRecord[] {
+  if (record.kind !== 'input' || record.data === undefined) return [record];
+  const data = toBuffer(record.data);
+  return Array.from({ length: Math.ceil(data.length / INPUT_PART_BYTES) || 1 }, (_, index) => ({
+    ...record,
+    data: toBytes(data.subarray(index * INPUT_PART_BYTES, (index + 1) * INPUT_PART_BYTES)),
+  }));
+}
+
 /** `record` is the same each time that a message is sent, so a receiver can tell repeats. */
 export function auditMessages({ record, account, accessRequestId }: Entry): string[] {
-  const lines = messageLines(record, { account }, LARGEST_TEXT_BYTES);
-  const text = `${lines.join(' ')} request=${accessRequestId} record=${record.chain}:${record.position}`;
-  return lines.length === 0 ? [] : [withHeader(record.kind === 'gap' ? WARNING : INFO, record.time, text)];
+  return partsOf(record).flatMap((part, index) => {
+    const lines = messageLines(part, { account }, LARGEST_TEXT_BYTES);
+    const name = `${record.chain}:${record.position}${index > 0 ? `.${index + 1}` : ''}`;
+    const text = `${lines.join(' ')} request=${accessRequestId} record=${name}`;
+    return lines.length === 0 ? [] : [withHeader(record.kind === 'gap' ? WARNING : INFO, record.time, text)];
+  });
 }
 
 /** `line` is in Latin-1, a character for each byte. */

@@ -30,13 +30,14 @@ export class Uploader {
   async deliver(entries: readonly Entry[], signal: AbortSignal): Promise<void> {
     const wait = this.sentAt + GATHERING_MILLISECONDS - performance.now();
     if (wait > 0 && entries.length < TRICKLE) await sleep(wait);
-    const byChain = new Map<string, AuditRecord[]>();
-    for (const { record } of entries) {
-      const records = byChain.get(record.chain) ?? [];
-      byChain.set(record.chain, records);
-      records.push(record);
+    const byChain = new Map<string, { accessRequestId: string; records: AuditRecord[] }>();
+    for (const { record, accessRequestId } of entries) {
+      const run = byChain.get(record.chain) ?? { accessRequestId, records: [] };
+      byChain.set(record.chain, run);
+      run.records.push(record);
     }
-    const runs = [...byChain.values()].map((records) => ({
+    const runs = [...byChain.values()].map(({ accessRequestId, records }) => ({
+      accessRequestId,
       records,
       signature: signHead(headAfter(records.at(-1) as AuditRecord), this.profile.privateKey),
     }));

@@ -58,6 +58,12 @@ export class Tail {
     return { file: identityOf(stats), offset: stats.size };
   }
 
+  /** Whether one more `read` would reach the end. */
+  get isNearEnd(): boolean {
+    const sizes = this.held.map(({ descriptor }) => fstatSync(descriptor).size);
+    return sizes.reduce((sum, size) => sum + size, 0) - this.place.offset <= CHUNK_BYTES;
+  }
+
   /** Some whole lines, or none if there are no more for now. */
   read(): string[] {
     this.holdNewFiles();

@@ -4,6 +4,13 @@ import { runSystemProgram } from '../host/programs';
 
 const PSEUDO_TERMINALS = { first: 136, last: 143 };
 
+export interface Surroundings {
+  readonly cgroup: Cgroup;
+  readonly uid: number;
+  /** The kernel's numbers for the account's other connections, whose prompts are not this one's. */
+  readonly otherSessions: readonly number[];
+}
+
 export function stty(terminal: string, ...words: string[]): Promise<string> {
   return runSystemProgram('stty', ['-F', terminal, ...words]).catch(() => '');
 }
@@ -18,7 +25,7 @@ function asksForPassword(modes: readonly string[]): boolean {
 }
 
 /** The terminals that `su` and `sudo` have made for another user. */
-function otherUsersTerminals(cgroup: Cgroup, uid: number): string[] {
+function otherUsersTerminals({ cgroup, uid, otherSessions }: Surroundings): string[] {
   const found = new Map<string, string>();
   for (const pid of readFileSync(cgroup.memberFiles[0] ?? '', 'utf8')
     .split('\n')
@@ -29,7 +36,9 @@ function otherUsersTerminals(cgroup: Cgroup, uid: number): string[] {
       const major = (terminal.rdev >> 8) & 0xfff;
       const isPseudo =
         terminal.isCharacterDevice() && major >= PSEUDO_TERMINALS.first && major <= PSEUDO_TERMINALS.last;
-      if (isPseudo && owner !== uid) found.set(`${terminal.dev}/${terminal.rdev}`, input);
+      if (!isPseudo || owner === uid) continue;
+      if (!otherSessions.includes(Number(readFileSync(`/proc/${pid}/sessionid`, 'utf8'))))
+        found.set(`${terminal.dev}/${terminal.rdev}`, input);
     } catch {
       // It has just ended.
     }
@@ -38,9 +47,9 @@ function otherUsersTerminals(cgroup: Cgroup, uid: number): string[] {
 }
 
 /** Whether what is typed now goes to a password prompt, in this terminal or in one that it passes everything on to. */
-export async function isAtPasswordPrompt(terminal: string, cgroup: Cgroup, uid: number): Promise<boolean> {
+export async function isAtPasswordPrompt(terminal: string, surroundings: Surroundings): Promise<boolean> {
   const modes = await modesOf(terminal);
   if (!modes.includes('-isig') || modes.includes('icanon')) return asksForPassword(modes);
-  const inner = await Promise.all(otherUsersTerminals(cgroup, uid).slice(0, 8).map(modesOf));
+  const inner = await Promise.all(otherUsersTerminals(surroundings).slice(0, 8).map(modesOf));
   return inner.some(asksForPassword);
 }

@@ -13,6 +13,10 @@ const RECORD_BYTES = 12 * 1024;
 const BULK_BYTES = 1024;
 /** Time for a program that has its password to switch echo on again. */
 const AFTER_PASSWORD_MILLISECONDS = 100;
+/** More makes a further masked record, so that a session cannot pass for one password. */
+const LONGEST_PASSWORD_BYTES = 256;
+/** Enter and Ctrl-D each hand what was typed to the program. */
+const LINE_ENDS = [4, 10, 13];
 
 export type Pipes = Readonly<Record<'typed' | 'fed' | 'shown', number>>;
 
@@ -32,7 +36,8 @@ export class Relay {
   /** The shell's terminal, which it names once it has set it up. */
   private readonly terminal?: Promise<string>;
   private nameTerminal: (path: string) => void = () => undefined;
-  private isMasking = false;
+  /** How much the latest masked record stands for, while its line is open. */
+  private maskedBytes = 0;
   private isStopped = false;
 
   constructor(
@@ -71,31 +76,34 @@ export class Relay {
     for await (const chunk of this.typed as AsyncIterable<Buffer>) {
       for (let rest = chunk; rest.length > 0;) {
         const { recordsKeystrokes, cgroup, trail } = this.context;
+        const { uid, connections } = trail.state;
+        const otherSessions = connections.map(({ session }) => session).filter((each) => each !== this.stream.session);
         const isSecret =
           recordsKeystrokes &&
           terminal &&
           !this.isStopped &&
-          (await isAtPasswordPrompt(terminal, cgroup, trail.state.uid));
+          (await isAtPasswordPrompt(terminal, { cgroup, uid, otherSessions }));
         rest = isSecret ? await this.passSecret(rest) : await this.passPlain(rest);
       }
     }
   }
 
   private async passPlain(input: Buffer): Promise<Buffer> {
-    this.isMasking = false;
+    this.maskedBytes = 0;
     if (this.context.recordsKeystrokes) await this.record('input', input);
     await this.pass(input);
     return Buffer.alloc(0);
   }
 
-  /** Passes one line, and returns the rest. It makes one record however it is typed, which hides its length. */
+  /** Passes one line, and returns the rest. A password makes one record however it is typed, which hides its length. */
   private async passSecret(input: Buffer): Promise<Buffer> {
-    const end = input.findIndex((byte) => byte === 10 || byte === 13) + 1;
-    if (!this.isMasking) await this.context.trail.add({ kind: 'input', stream: this.stream.stream });
-    this.isMasking = end === 0;
-    await this.pass(input.subarray(0, end || undefined));
+    const part = input.subarray(0, LONGEST_PASSWORD_BYTES - this.maskedBytes);
+    const end = part.findIndex((byte) => LINE_ENDS.includes(byte)) + 1;
+    if (this.maskedBytes === 0) await this.context.trail.add({ kind: 'input', stream: this.stream.stream });
+    this.maskedBytes = end > 0 ? 0 : (this.maskedBytes + part.length) % LONGEST_PASSWORD_BYTES;
+    await this.pass(part.subarray(0, end || undefined));
     if (end > 0) await sleep(AFTER_PASSWORD_MILLISECONDS);
-    return input.subarray(end || input.length);
+    return input.subarray(end || part.length);
   }
 
   private async recordOutput(): Promise<void> {

@@ -7,6 +7,7 @@ import { type Commit, type Entry, type Offset, segmentFile, segmentsIn, SPOOL_FO
 
 const SEGMENT_BYTES = 4 * 2 ** 20;
 const RETRY_MILLISECONDS = 500;
+const SLOW_WRITE_MILLISECONDS = 5000;
 
 async function writeDurably(file: string, bytes: Buffer, position: number): Promise<void> {
   const handle = await open(file, constants.O_WRONLY | constants.O_CREAT, 0o600);
@@ -31,6 +32,7 @@ export class Spool extends EventEmitter {
   private readonly sizes: Map<number, number>;
   private lines: Buffer[] = [];
   private queuedBytes = 0;
+  private writingSince = Infinity;
   private next?: Promise<void>;
   private latest: Promise<void> = Promise.resolve();
   /** The segment of an earlier agent is never written to again, so a cursor in it stays true. */
@@ -48,9 +50,9 @@ export class Spool extends EventEmitter {
     this.end = { segment, bytes };
   }
 
-  /** Whether a segment's worth waits in memory. */
+  /** Whether a segment's worth waits in memory, or the disk is slow to take a batch. */
   get isBusy(): boolean {
-    return this.queuedBytes > SEGMENT_BYTES;
+    return this.queuedBytes > SEGMENT_BYTES || performance.now() - this.writingSince > SLOW_WRITE_MILLISECONDS;
   }
 
   /** Resolves once it is on disk. */
@@ -94,10 +96,12 @@ export class Spool extends EventEmitter {
     const batch = Buffer.concat([...this.lines, Buffer.from(`${JSON.stringify(commit)}\n`)]);
     [this.lines, this.queuedBytes] = [[], 0];
     this.next = undefined;
+    this.writingSince = performance.now();
     while ((this.problem = await this.write(segment, bytes, batch).then(() => undefined, messageOf))) {
       this.emit('change');
       await sleep(RETRY_MILLISECONDS, undefined, { ref: false });
     }
+    this.writingSince = Infinity;
     this.end = { segment, bytes: bytes + batch.length };
     this.sizes.set(segment, this.end.bytes);
     this.isSegmentClosed = this.end.bytes >= SEGMENT_BYTES;

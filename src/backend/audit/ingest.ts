@@ -12,7 +12,8 @@ import { apiKeys } from '../identity/tables';
 import { publish } from '../logging/entries';
 import { holdings, type Node } from '../nodes/tables';
 import { accessRequests } from '../requests/tables';
-import { remarkOn, remarkOnRefusal } from './remarks';
+import { noteRefusal, noteStrayRun } from './refusals';
+import { remarkOn } from './remarks';
 import { keepingEnds } from './retention';
 import { type Chain, chains } from './tables';
 
@@ -118,8 +119,8 @@ export async function ingest(call: Call, node: Node): Promise<Receipt> {
     } catch (error) {
       if (!(error instanceof Refused)) throw error;
       refused.push({ chain: id, why: error.message });
-      if (isOwn && !known.refusal)
-        await remarkOnRefusal(call, await chains.save(call.database, { ...known, refusal: error.message }));
+      if (isOwn) await noteRefusal(call, known, error.message);
+      else if (!known) await noteStrayRun(call, node, run, error.message);
     }
   }
   return { refused };

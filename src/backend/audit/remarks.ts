@@ -3,7 +3,11 @@ import type { Moment } from '../http/services';
 import { addRemarks, type Remark } from '../requests/remarks';
 import type { Chain } from './tables';
 
-function detailsOf({ id, opening: { operatorId, nodeName, nodeId } }: Chain): Remark['details'] {
+interface ChainName extends Pick<Chain, 'id' | 'accessRequestId'> {
+  readonly opening: Pick<Chain['opening'], 'operatorId' | 'nodeName' | 'nodeId'>;
+}
+
+function detailsOf({ id, opening: { operatorId, nodeName, nodeId } }: ChainName): Remark['details'] {
   return { operatorId, nodeName, nodeId, chain: id };
 }
 
@@ -25,7 +29,7 @@ export function remarkOn(moment: Moment, chain: Chain, records: readonly AuditRe
   );
 }
 
-export function remarkOnRefusal(moment: Moment, chain: Chain): Promise<void> {
-  const text = `Records from ${chain.opening.nodeName} were refused, and stay on that node: ${chain.refusal}`;
+export function remarkOnRefusal(moment: Moment, chain: ChainName, why: string): Promise<void> {
+  const text = `Records from ${chain.opening.nodeName} were refused, and stay on that node: ${why}`;
   return addRemarks(moment, chain.accessRequestId, [{ text, event: 'AuditRecordsLost', details: detailsOf(chain) }]);
 }

@@ -51,8 +51,8 @@ export async function openDossier(call: Call): Promise<Dossier> {
       keptUntil,
       hearings: await hearingsOf(database, request),
     },
-    holders: held.map(({ nodeId, nodeName, grantId: operatorId, account }) => {
-      return { type: 'holder', nodeId, nodeName, operatorId, account };
+    holders: held.map(({ nodeId, nodeName, grantId: operatorId, account, chains: named }) => {
+      return { type: 'holder', nodeId, nodeName, operatorId, account, chains: named };
     }),
     isExpired: (keptUntil ?? time) < time || found.some(({ lifecycleState }) => lifecycleState === DELETED),
   };

@@ -1,6 +1,6 @@
 import { type Bytes, showBytes, showWord } from '../../model/audit/bytes';
 import { messageLines } from '../../model/audit/message';
-import type { AuditRecord } from '../../model/audit/records';
+import type { AuditRecord, Command } from '../../model/audit/records';
 import type { Chain } from '../audit/tables';
 import { insertRows } from '../database/bulk';
 import type { Database } from '../database/schema';
@@ -49,6 +49,16 @@ function commandLine(words: readonly Bytes[]): string {
   return cut(line.slice(1));
 }
 
+function nameOf(path: Bytes = ''): string {
+  return showBytes(startOf(path)).replace(/^(.*\/|-)/, '');
+}
+
+/** A caller chooses even the first argument. If that names another program, the file that ran takes its place. */
+function trueWords({ file, program, arguments: words }: Command): readonly Bytes[] {
+  const isScript = nameOf(file) !== nameOf(program) && words.slice(1, 3).includes(file);
+  return words.length > 0 && (isScript || nameOf(words[0]) === nameOf(file)) ? words : [file, ...words.slice(1)];
+}
+
 /** Goes by kind, since only the fields of a record's own kind have been checked. */
 function detailsOf(record: AuditRecord): Partial<EntryRow> {
   switch (record.kind) {
@@ -57,7 +67,7 @@ function detailsOf(record: AuditRecord): Partial<EntryRow> {
       return { session: record.session, pid: record.pid };
     case 'command': {
       const { session, pid, error, effectiveUser, folder } = record;
-      const command = commandLine(error ? [record.file] : record.arguments);
+      const command = commandLine(trueWords(record));
       return { session, pid, error, command, user_name: detail(effectiveUser), folder: detail(folder) };
     }
     case 'privileged':

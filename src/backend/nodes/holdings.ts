@@ -3,7 +3,7 @@ import { withComment } from '../../model/requests/change';
 import { DELETED } from '../database/table';
 import type { Moment } from '../http/services';
 import { addRemarks } from '../requests/remarks';
-import { type Holding, holdings, type Node } from './tables';
+import { chainsWith, type Holding, holdings, type Node } from './tables';
 
 const STATE_TEXTS = {
   PREPARING: 'is being prepared',
@@ -16,8 +16,9 @@ const STATE_TEXTS = {
 /** Saves a holding, tells its request's history what has changed, and lets the request end if it waited for that. */
 async function change(moment: Moment, before: Holding, after: Holding, text?: string): Promise<void> {
   const { lifecycleState: state, problem, nodeName, grantId } = after;
-  if (state === before.lifecycleState && problem === before.problem) return;
-  await holdings.save(moment.database, after);
+  const isNews = state !== before.lifecycleState || problem !== before.problem;
+  if (isNews || after.chains?.length !== before.chains?.length) await holdings.save(moment.database, after);
+  if (!isNews) return;
   const news = withComment(`On ${nodeName}, the access of ${grantId} ${STATE_TEXTS[state]}`, problem);
   await addRemarks(moment, after.accessRequestId, [{ text: text ?? news }]);
 }
@@ -33,6 +34,7 @@ export async function takeReport(moment: Moment, node: Node, accounts: readonly 
     const reported = report && {
       ...holding,
       account: report.account,
+      chains: chainsWith(holding, report.chain),
       problem: report.problem,
       lifecycleState: report.state,
     };

@@ -20,15 +20,26 @@ export type Node = RecordFor<typeof NODE> & {
 };
 
 /** A grant that a node has been told of. Until the node confirms that it is gone, its request cannot be final. */
-export interface Holding extends Stored, Omit<AccountReport, 'state'> {
+export interface Holding extends Stored, Omit<AccountReport, 'state' | 'chain'> {
   readonly nodeId: string;
   readonly nodeName: string;
   readonly accessRequestId: string;
   readonly lifecycleState: AccountReport['state'] | typeof DELETED;
+  /** Every chain of the grant that the node has named. The record of the visit is incomplete without each. */
+  readonly chains?: readonly string[];
+  /** Whether records have been refused whose chain the backend does not have. */
+  readonly hasStrayRecords?: boolean;
 }
 
 export const nodes = new Table<Node>('nodes', 'name', ['resourceId', 'silentAt']);
 export const holdings = new Table<Holding>('node_holdings', 'id', ['nodeId', 'accessRequestId']);
+
+/** An account is made again only after a fault, so no honest node comes near this. */
+const MOST_CHAINS = 1000;
+
+export function chainsWith({ chains = [] }: Holding, chain?: string): readonly string[] {
+  return chain === undefined || chains.includes(chain) || chains.length >= MOST_CHAINS ? chains : [...chains, chain];
+}
 
 export function connectionOf({ keyId, hasLeft, timeLastSeen = '' }: Node, now: Date): NonNullable<Node['connection']> {
   if (!keyId) return 'UNENROLLED';

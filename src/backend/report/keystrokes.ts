@@ -54,7 +54,7 @@ export async function* keystrokeRows(records: AsyncIterable<Keystrokes & Link>):
     const bytes = data === undefined ? undefined : toBuffer(data).toString('latin1');
     for (const [segment] of bytes ? bytes.matchAll(SEGMENT) : [[bytes]]) {
       const before = open.get(stream)?.bytes;
-      if ((before === undefined) !== (segment === undefined) || isFull(before, segment)) yield* close(stream);
+      if (before === undefined || segment === undefined || isFull(before, segment)) yield* close(stream);
       const line = open.get(stream) ?? { first: { ...record, data: undefined }, last: position };
       line.last = position;
       if (segment !== undefined) line.bytes = (line.bytes ?? '') + segment;

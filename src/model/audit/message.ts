@@ -6,12 +6,20 @@ type Line = readonly [type: string, fields: string];
 
 /** The least that a message can be cut to. */
 const FRAME_BYTES = 2000;
+/** What long arguments leave to the title that repeats them. */
+const TITLE_SHARE = 0.03;
 
 /** Writes what operators chose, sharing one allowance so that the fields after it are never lost. */
 class Wording {
   isCut = false;
+  private used = 0;
 
   constructor(private readonly allowance: number) {}
+
+  /** The share that nothing has taken yet. */
+  get rest(): number {
+    return 1 - this.used / this.allowance;
+  }
 
   word(bytes: Bytes, share = 0.1): string {
     return this.list([bytes], share);
@@ -28,13 +36,25 @@ class Wording {
       this.isCut = true;
       break;
     }
-    return shown.join(' ');
+    const text = shown.join(' ');
+    this.used += Buffer.byteLength(text);
+    return text;
+  }
+
+  /** For words that stand elsewhere in the message too, so that cutting them loses nothing. */
+  repeat(words: readonly Bytes[]): string {
+    return new Wording(this.allowance).list(words, this.rest);
   }
 }
 
-/** No text of an operator's looks like the start of a record. */
+/** The `=` of a record's start, or of a field that says who did what and with which outcome. */
+const TELLING_EQUALS =
+  /=(?=audit\()|(?<=\b(?:[ae]?uid|p?pid|ses|tty|exe|key|cwd|cmd|proctitle|syscall|success|exit|res|request|record|truncated|masked))=/gi;
+
+/** No text of an operator's passes for a field, whether its reader knows about quotes or only looks for a name. */
 function disarmed(bytes: Bytes): string {
-  return showWord(bytes).replace(/=(?=audit\()/gi, '\\x3d');
+  const word = showWord(bytes);
+  return (word.includes('=') && !word.startsWith('"') ? `"${word}"` : word).replace(TELLING_EQUALS, '\\x3d');
 }
 
 /** A word of at most `room` bytes. One that was cut has three dots after its closing quote. */
@@ -62,12 +82,13 @@ function commandLines(command: Command, auid: string, wording: Wording): Line[] 
     `${auid} uid=${name(command.user)} euid=${name(command.effectiveUser)}`,
     `tty=${command.terminal ? name(terminal) : terminal} ses=${command.session} exe=${wording.word(command.program)} key=opctl`,
   ];
-  const given = (): Line => ['EXECVE', `argc=${words.length} ${wording.list(words, 0.3, (index) => `a${index}=`)}`];
+  const [path, folder] = [wording.word(file), wording.word(command.folder)];
+  const given = error ? '' : wording.list(words, wording.rest - TITLE_SHARE, (index) => `a${index}=`);
   return [
-    ['PROCTITLE', `proctitle=${wording.list(error ? [file] : words, 0.3)}`],
-    ['PATH', `item=0 name=${wording.word(file)}`],
-    ['CWD', `cwd=${wording.word(command.folder)}`],
-    ...(error ? [] : [given()]),
+    ['PROCTITLE', `proctitle=${wording.repeat(error ? [file] : words)}`],
+    ['PATH', `item=0 name=${path}`],
+    ['CWD', `cwd=${folder}`],
+    ...(error ? [] : [['EXECVE', `argc=${words.length} ${given}`] as const]),
     ['SYSCALL', call.join(' ')],
   ];
 }
@@ -96,7 +117,7 @@ function linesOf(record: AuditRecord, { account }: Pick<Opening, 'account'>, wor
     case 'command':
       return commandLines(record, auid, wording);
     case 'privileged': {
-      const asked = `cwd=${wording.word(record.folder)} cmd=${wording.list(record.arguments, 0.7)}`;
+      const asked = `cwd=${wording.word(record.folder)} cmd=${wording.list(record.arguments, wording.rest - 0.1)}`;
       return [['USER_CMD', `${auid} ${outcome(record.refusal)} ${asked}`]];
     }
     case 'transfer': {

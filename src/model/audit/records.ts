@@ -123,6 +123,8 @@ export interface Run {
   readonly records: readonly AuditRecord[];
   /** The node's, over `signedTextOf` the last record, in base64. */
   readonly signature: string;
+  /** Says whose records are missing, if the backend has to refuse a chain that it does not know. */
+  readonly accessRequestId?: string;
 }
 
 export interface Upload {

@@ -5,7 +5,7 @@ import { ACCESS_REQUEST } from '../kinds/access-request';
 import { bodyDigest, REQUEST_TARGET } from '../signing';
 import { Flaw } from './flaw';
 import type { DecisionLine, PetitionLine, Proof } from './format';
-import type { KeyRing } from './keys';
+import { type KeyRing, sha256Fingerprint } from './keys';
 
 function signedHeader({ signedText }: Pick<Proof, 'signedText'>, name: string): string | undefined {
   const line = signedText.split('\n').find((each) => each.startsWith(`${name}: `));
@@ -33,13 +33,19 @@ function ownerOf({ userId, userName = userId }: DecisionLine, proof: Proof): str
   return `${userName} (added by ${creator})`;
 }
 
-export function checkDecision(decision: DecisionLine, petition: PetitionLine, requestId: string, ring: KeyRing): void {
+/** Returns the fingerprint of the key that signed it, if one did. */
+export function checkDecision(
+  decision: DecisionLine,
+  petition: PetitionLine,
+  requestId: string,
+  ring: KeyRing,
+): string | undefined {
   const { method, action, proof } = decision;
   if ((method === 'key') !== Boolean(proof))
     throw new Flaw('a decision has a proof if it was made by key, and only then');
   if (method === 'session' && ring.pins.approver)
     throw new Flaw("this decision is not signed, and approvers' keys were pinned");
-  if (!proof) return;
+  if (!proof) return undefined;
   const key = ring.admit('approver', proof.publicKey, ownerOf(decision, proof));
   if (!verify('sha256', Buffer.from(proof.signedText, 'latin1'), key, Buffer.from(proof.signature, 'base64')))
     throw new Flaw("the approver's signature is wrong");
@@ -49,4 +55,5 @@ export function checkDecision(decision: DecisionLine, petition: PetitionLine, re
   if (signedHeader(proof, 'x-content-sha256') !== bodyDigest(body))
     throw new Flaw('the body is not the one that the approver signed');
   if (!isAbout(petition, proof, body)) throw new Flaw(`the approver did not sign for petition ${petition.number}`);
+  return sha256Fingerprint(key);
 }

@@ -80,9 +80,11 @@ export interface HolderLine {
   readonly operatorId: string;
   /** The last that the node reported. */
   readonly account?: string;
+  /** Those that the node has said it began. */
+  readonly chains?: readonly string[];
 }
 
-export interface ChainLine extends Required<Omit<HolderLine, 'type'>> {
+export interface ChainLine extends Required<Omit<HolderLine, 'type' | 'chains'>> {
   readonly type: 'chain';
   readonly id: string;
   readonly length: number;

@@ -8,6 +8,7 @@ type Shape = Readonly<Record<string, Test>>;
 
 const text: Test = (value) => typeof value === 'string';
 const note: Test = (value) => value === undefined || text(value);
+const texts: Test = (value) => value === undefined || (Array.isArray(value) && value.every(text));
 const flag: Test = (value) => typeof value === 'boolean';
 const count: Test = (value) => Number.isSafeInteger(value) && Number(value) > 0;
 const oneOf =
@@ -36,7 +37,7 @@ const SHAPES: Readonly<Record<Line['type'], Shape>> = {
     proof: (value) => value === undefined || (isValues(value) && !misfit(PROOF, value)),
   },
   history: { number: count },
-  holder: { ...HOLDER, account: note },
+  holder: { ...HOLDER, account: note, chains: texts },
   chain: { ...HOLDER, id: text, account: text, length: count, refusal: note },
   key: KEY,
   signature: { position: count, signature: text },

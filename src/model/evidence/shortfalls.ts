@@ -18,9 +18,14 @@ function ofChain({ id, nodeName, length, isSealed, gaps, refusal }: ChainSummary
 function ofHolder(holder: HolderLine, chains: readonly ChainSummary[]): string | false {
   const { nodeId, nodeName, operatorId, account } = holder;
   const own = chains.filter((chain) => chain.nodeId === nodeId && chain.operatorId === operatorId);
-  if (own.some((chain) => account === undefined || chain.account === account)) return false;
-  const what = own.length > 0 ? `of its account ${account}` : 'at all';
-  return `The node ${nodeName} held the grant of ${operatorId}, and sent no records ${what}.`;
+  const lacking = (what: string): string =>
+    `The node ${nodeName} held the grant of ${operatorId}, and sent no records ${what}.`;
+  if (own.length === 0) return lacking('at all');
+  if (account !== undefined && !own.some((chain) => chain.account === account))
+    return lacking(`of its account ${account}`);
+  const present = new Set(own.map(({ id }) => id));
+  const missing = holder.chains?.filter((id) => !present.has(id)) ?? [];
+  return missing.length > 0 && lacking(`of the chain ${missing.join(', nor of ')}`);
 }
 
 /** Why the records may not be all that happened. Reports and the verifier both ask this, so they cannot disagree. */

@@ -26,6 +26,11 @@ export interface Findings {
 
 export type Verdict = Findings | { readonly verdict: 'invalid'; readonly flaw: Place & { readonly message: string } };
 
+interface Petition extends format.PetitionLine, Place {
+  /** What stands for each user who approved. A signature does not name its user, so one key counts once. */
+  readonly approvers: Map<string, string>;
+}
+
 type Type = format.Line['type'] | 'record';
 
 const AFTER_PETITIONS: readonly Type[] = ['history', 'holder', 'chain', 'end'];
@@ -60,7 +65,7 @@ class Verifier {
   private readonly digest = createHash('sha256');
   private backend!: { readonly key: KeyObject; readonly time: string };
   private request!: format.RequestLine;
-  private readonly petitions: (format.PetitionLine & Place)[] = [];
+  private readonly petitions: Petition[] = [];
   private readonly decisions: Decision[] = [];
   private readonly signatures = new Set<string>();
   private historyLength = 0;
@@ -111,7 +116,7 @@ class Verifier {
         return;
       case 'petition':
         if (line.number !== this.petitions.length + 1) throw new Flaw('a petition is missing or out of order');
-        return void this.petitions.push({ ...line, line: this.number });
+        return void this.petitions.push({ ...line, line: this.number, approvers: new Map() });
       case 'decision':
         return this.addDecision(line);
       case 'history':
@@ -136,12 +141,14 @@ class Verifier {
   }
 
   private addDecision(line: format.DecisionLine): void {
-    const petition = this.petitions.at(-1) as format.PetitionLine;
-    checkDecision(line, petition, this.request.id, this.ring);
+    const petition = this.petitions.at(-1) as Petition;
+    const fingerprint = checkDecision(line, petition, this.request.id, this.ring);
     const { action, method, counts, userId, userName, time, proof } = line;
-    const signed = proof && `${proof.keyId}\n${proof.signedText}`;
+    const signed = proof && `${fingerprint}\n${proof.signedText}`;
     if (signed && this.signatures.has(signed)) throw new Flaw('this signature has been used above');
     if (signed) this.signatures.add(signed);
+    if (counts && action === 'approve' && method !== 'automatic' && userId !== undefined)
+      petition.approvers.set(userId, fingerprint ?? userId);
     const about = { petition: petition.number, subject: petition.subject };
     this.decisions.push({ ...about, action, method, counts, userId, userName, time });
   }
@@ -153,9 +160,8 @@ class Verifier {
 
   private end(line: format.EndLine, source: string): void {
     this.finishChain();
-    for (const { number, outcome, required, line } of this.petitions) {
-      const own = this.decisions.filter((each) => each.petition === number && each.counts && each.action === 'approve');
-      const given = new Set(own.flatMap(({ userId }) => userId ?? [])).size;
+    for (const { outcome, required, line, approvers } of this.petitions) {
+      const given = new Set(approvers.values()).size;
       if (outcome === 'APPROVED' && given < required)
         throw new Flaw(`the petition has ${given} of the ${required} approvals that it took`, { line });
     }

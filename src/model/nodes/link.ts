@@ -85,6 +85,7 @@ export const REPORT_FIELDS = {
       grantId: { type: 'string', mode: 'required', format: 'ocid', description: 'The grant.' },
       state: { type: 'string', mode: 'required', values: ['PREPARING', 'READY', 'FAILED', 'ENDING'], description: '' },
       account: { type: 'string', mode: 'optional', format: 'name', description: 'The name to log in with.' },
+      chain: { type: 'string', mode: 'optional', format: 'name', description: "The id of that account's records." },
       problem: PROBLEM,
     },
   },
