@@ -14,7 +14,7 @@ const LAYERS = {
   'src/provider/protocol': [],
   'src/agent': ['model', 'client'],
   'src/install': ['model', 'client', 'local', 'agent'],
-  'src/backend': ['model', 'policy'],
+  'src/backend': ['model', 'policy', 'review'],
   'src/console': ['model'],
   constructs: ['model', 'policy', 'manifest', 'review', 'client'],
   stacks: ['model', 'local', 'constructs'],

@@ -35,6 +35,7 @@ async function bundle() {
   const library = { index: 'constructs/index.ts', app: 'stacks/app.ts', checkout: 'src/cli/checkout.ts' };
   const jobs = {
     'jobs/relay': 'src/backend/jobs/runner/relay-main.ts',
+    'jobs/review': 'src/backend/jobs/runner/review-main.ts',
     'jobs/hcl/reader': 'src/backend/saved-stacks/configuration/hcl-main.ts',
   };
   await Promise.all([

@@ -1,3 +1,4 @@
+import type { Verdict } from '../model/verdicts';
 import { compareCages } from './compare/cages';
 import type { Change } from './compare/changes';
 import { Comparison } from './compare/comparison';
@@ -9,7 +10,7 @@ import { compareUsers } from './compare/users';
 import { buildEstate } from './estate/build';
 import type { Description, Suppression } from './estate/declaration';
 
-export type Verdict = 'same' | 'narrower' | 'wider' | 'mixed';
+export type { Verdict };
 
 export interface Review {
   readonly verdict: Verdict;
@@ -60,4 +61,14 @@ export function review(before: Description, after: Description, now: Date): Revi
     suppressions: suppressionsOf(before, after),
     notes: [...withheld, ...comparison.notes, ...notesOf(comparison)],
   };
+}
+
+/** Stands in for a review that could not be made, so that nobody takes its absence for "same". */
+export function failedReview(subject: string, why: string): Review {
+  const change: Change = {
+    ...{ direction: 'wider', kind: 'unknown', risk: 'high', subjects: [subject], causes: [], uncertainty: why },
+    summary: `${subject}: may give more access`,
+    example: 'Anything in it could be as loose as is possible. Read it yourself.',
+  };
+  return { verdict: 'wider', changes: [change], suppressions: [], notes: [] };
 }

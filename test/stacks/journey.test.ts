@@ -23,10 +23,20 @@ test("Oracle's client takes the fleet from its export through plan, apply and dr
   const lines = [];
   for await (const { message } of orm.sdk.getJobLogsRecordIterator({ jobId: plan.id, limit: 1000 }))
     lines.push(message);
-  expect([lines.length > 1000, lines.at(-1)]).toEqual([true, 'Plan: 119 to add, 0 to change, 0 to destroy.']);
+  expect(lines.length).toBeGreaterThan(1000);
+  expect(lines.join('\n')).toMatch(/Plan: 119 to add, 0 to change, 0 to destroy.\n\nAccess review\nVerdict: wider/);
+  const review = await admin.own('GET', `/jobs/${plan.id}/review`);
+  expect([plan.accessVerdict, review.verdict, review.changes[0].summary]).toEqual([
+    ...['wider', 'wider'],
+    'E26–E40: a new resource, on which no approval is needed for full root access',
+  ]);
+  expect(review.changes.filter(({ kind }) => kind === 'unknown')).toEqual([]);
   expect(await orm.managed(stack)).toEqual([]);
 
-  expect(await orm.run(stack, 'APPLY', fromPlan(plan))).toMatchObject({ resolvedPlanJobId: plan.id });
+  expect(await orm.run(stack, 'APPLY', fromPlan(plan))).toMatchObject({
+    resolvedPlanJobId: plan.id,
+    accessVerdict: 'wider',
+  });
   const addresses = (await orm.managed(stack)).map(({ resourceAddress }) => resourceAddress);
   expect(addresses.sort()).toEqual(planned.resource_changes.map(({ address }) => address).sort());
   await refused(orm.start(stack, 'APPLY', fromPlan(plan)), CONFLICT, /is stale/);
@@ -83,11 +93,15 @@ test('opctl stack does the same', async () => {
   const declined = await opctl(['stack', 'apply', 'shop'], { input: 'no\n' });
   expect(declined).toMatchObject({
     status: 1,
-    stdout: expect.stringMatching(/4 to add/),
+    stdout: expect.stringMatching(/4 to add[^]*db: a new resource, on which no approval is needed for INFRA_DIAG/),
     stderr: expect.stringMatching(/not approved/),
   });
   expect(await opctl.json(['stack', 'apply', 'shop', '--plan', 'latest'])).toMatchObject({
     lifecycleState: 'SUCCEEDED',
+  });
+  expect(await opctl(['stack', 'review', 'shop', '--format', 'markdown'])).toMatchObject({
+    status: 2,
+    stdout: expect.stringMatching(/^## Verdict: wider/),
   });
   expect((await opctl(['stack', 'delete', 'shop'])).stderr).toMatch(/still manages 4 objects/);
 

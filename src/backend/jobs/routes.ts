@@ -108,6 +108,10 @@ const ROUTES: Route[] = [
   ),
   { method: 'GET', path: `${JOB_PATH}/tfPlan`, operation: 'GetJobTfPlan', handle: getPlan },
   {
+    ...{ method: 'GET', path: `${OPCTL_SERVICE.basePath}${JOB.path}/:id/review`, operation: 'GetJobAccessReview' },
+    handle: (call) => planFile(call, 'review.json'),
+  },
+  {
     ...{ method: 'POST', path: `${STACK_PATH}/actions/detectDrift`, operation: 'DetectStackDrift' },
     ...prepared(readDriftCheck, detectDrift),
   },

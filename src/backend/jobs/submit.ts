@@ -68,10 +68,11 @@ export async function submitJob(call: Call, { input, state }: Submission): Promi
     displayName: input.displayName ?? `${input.operation.toLowerCase().replaceAll('_', '-')}-job-${stamp}`,
     ...{ compartmentId: stack.compartmentId, createdBy: caller.id, createdByName: caller.name },
     ...{ stackVersion: version, variables, workingDirectory, configSource: { configSourceRecordType: 'ZIP_UPLOAD' } },
+    isFromConsole: caller.session !== undefined,
     stateVersion: (await latestVersion(database, stack.id))?.version ?? 0,
   };
-  const { id: resolvedPlanJobId, changes } = (await resolvePlan(call, draft)) ?? {};
-  const job = await commit(call, jobCollection, { ...draft, resolvedPlanJobId, changes });
+  const { id: resolvedPlanJobId, changes, accessVerdict } = (await resolvePlan(call, draft)) ?? {};
+  const job = await commit(call, jobCollection, { ...draft, resolvedPlanJobId, changes, accessVerdict });
   if (!state) return job;
   // An import runs no Terraform, so it is done at once.
   const message = `Imported a state with ${state.resourceCount} objects.`;

@@ -24,12 +24,15 @@ export function reviewSources(options: ReviewFlags, first: string, second?: stri
   return compare(old.description, next.description, now);
 }
 
-export function review(options: ReviewFlags & WithFormats, first = '', second?: string): void {
-  const result = reviewSources(options, first, second);
+export function printReview(options: WithFormats, result: Review): void {
   printAs(options, result, {
     text: () => reviewLines(result),
     markdown: () => reviewMarkdown(result),
     sarif: () => reviewSarif(result),
   });
   if (isLooser(result.verdict)) process.exitCode = EXIT_ON_FINDING;
+}
+
+export function review(options: ReviewFlags & WithFormats, first = '', second?: string): void {
+  printReview(options, reviewSources(options, first, second));
 }

@@ -3,11 +3,13 @@ import { readTextFile } from '../../client/files';
 import { collectionPath, objectPath } from '../../client/paths';
 import { loadProfile } from '../../client/profile';
 import { followJob, getJob, type StackView } from '../../client/stacks/stacks';
+import { OPCTL_SERVICE } from '../../model/api';
 import { UserError } from '../../model/errors';
 import { isOcid } from '../../model/ocid';
 import { isUnfinished, JOB, type JobView, type LogEntry, type Operation } from '../../model/stacks/job';
 import { readStateFacts } from '../../model/stacks/state';
 import { printable, quote } from '../../model/text';
+import type { Review } from '../../review/review';
 import { print } from '../output';
 import { questioner } from './questioner';
 import { open, type StackFlags } from './stack-commands';
@@ -137,6 +139,13 @@ export async function openJob(options: JobFlags, name: string): Promise<[Client,
 export async function job(options: JobFlags, name: string): Promise<void> {
   const [, found] = await openJob(options, name);
   print(options, found, describeJob(found));
+}
+
+export async function review(options: JobFlags, name: string): Promise<void> {
+  const [client, { id }] = await openJob(options, name);
+  const path = `${OPCTL_SERVICE.basePath}${JOB.path}/${id}/review`;
+  const { body } = await client.request<Review>({ method: 'GET', path });
+  (await import('../commands/review')).printReview(options, body);
 }
 
 export async function logs(options: JobFlags, name: string): Promise<void> {

@@ -9,11 +9,12 @@ export function historyTable(versions: readonly StateVersion[]): string[] {
   return rows.length > 0 ? table([['VERSION', 'SAVED', 'BY', 'OBJECTS', 'SERIAL'], ...rows]) : ['The state is empty.'];
 }
 
-export function resultOf({ changes, driftedCount }: JobView): string {
+export function resultOf({ changes, driftedCount, accessVerdict }: JobView): string {
   if (driftedCount !== undefined) return `${driftedCount} drifted`;
   if (!changes) return '';
   const adopted = changes.import > 0 ? `${changes.import} to import, ` : '';
-  return `${adopted}${changes.add} to add, ${changes.change} to change, ${changes.destroy} to destroy`;
+  const access = accessVerdict ? `; access: ${accessVerdict}` : '';
+  return `${adopted}${changes.add} to add, ${changes.change} to change, ${changes.destroy} to destroy${access}`;
 }
 
 export function jobTable(jobs: readonly JobView[]): string[] {

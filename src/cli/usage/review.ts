@@ -7,26 +7,9 @@ import type { InitFlags } from '../commands/init';
 import type { ReviewFlags } from '../commands/review';
 import { ACCESS_STACK } from '../../model/settings';
 import { action } from '../output';
+import { checkFormatsLate, offer } from './formats';
 
 const SOURCE = 'a manifest, a synthesized stack or its folder, or either in git as REV:PATH';
-
-/** `--format` belongs to the program, so a command that has more formats can be told from others only once it runs. */
-function formatOffers(program: Command): (command: Command, ...formats: string[]) => Command {
-  const extras = new Map<Command, string[]>();
-  const option = program.options.find(({ long }) => long === '--format')?.argParser((text) => text);
-  program.hook('preAction', (_, command) => {
-    const choices = [...(option?.argChoices ?? []), ...(extras.get(command) ?? [])];
-    const { format } = program.opts<{ format: string }>();
-    if (!choices.includes(format))
-      program.error(
-        `error: option '--format <format>' argument '${encodeURI(format)}' is invalid. Allowed choices are ${choices.join(', ')}.`,
-      );
-  });
-  return (command, ...formats) => {
-    extras.set(command, formats);
-    return command.addHelpText('after', `\nHere --format also takes ${formats.join(' and ')}.`);
-  };
-}
 
 function branchName(text: string): string {
   if (!/^\w[\w./-]*$/.test(text)) throw new InvalidArgumentError('Use letters, digits and _ . / -');
@@ -34,7 +17,7 @@ function branchName(text: string): string {
 }
 
 export function addReviewCommands(program: Command): void {
-  const offer = formatOffers(program);
+  checkFormatsLate(program);
   const at = (): Option => new Option('--at <time>', 'take this time for now');
 
   program

@@ -4,6 +4,7 @@ import { action } from '../output';
 import type { ExportFlags } from '../stacks/export';
 import type * as jobCommands from '../stacks/job-commands';
 import type * as stackCommands from '../stacks/stack-commands';
+import { offer } from './formats';
 
 type Handler = (this: Command) => Promise<void> | void;
 
@@ -78,6 +79,11 @@ export function addStackCommands(program: Command): void {
   command('import-state <stack> <file>', 'make a state file its state', onJob('importState'));
   command('jobs <stack>', 'list its jobs', onJob('jobs'));
   command('job <job>', "show a job; a stack's name stands for its newest", onJob('job'));
+  offer(
+    command('review <job>', "print the access review of a job's plan; exits 2 if anything gets wider", onJob('review')),
+    'markdown',
+    'sarif',
+  );
   command('logs <job>', "print a job's log, following it until the job ends", onJob('logs'));
   running('cancel <job>', 'stop a job, once Terraform has saved its state', onJob('cancel')).option(
     '--force',

@@ -1,5 +1,6 @@
 import type { Fields, RecordOf } from '../fields';
 import { ID, type Kind, stateField, TAGS, TIME_CREATED } from '../kinds/kind';
+import { VERDICTS } from '../verdicts';
 import { RESOURCE_MANAGER, VARIABLES } from './stack';
 
 export const OPERATIONS = ['PLAN', 'APPLY', 'DESTROY', 'IMPORT_TF_STATE', 'DRIFT_DETECTION'] as const;
@@ -93,6 +94,7 @@ export const JOB = {
     lifecycleState: stateField([...UNFINISHED_STATES, 'SUCCEEDED', 'FAILED', 'CANCELED']),
     createdBy: { ...ID, description: 'The user as whom it runs.' },
     createdByName: { ...ID, description: "That user's name." },
+    isFromConsole: { type: 'boolean', mode: 'computed', description: 'If so, it makes no user and no key.' },
     stackVersion: { type: 'integer', mode: 'assigned', description: 'The version of the stack that it runs.' },
     stateVersion: { type: 'integer', mode: 'assigned', description: 'The version of the state that it left; or 0.' },
     workingDirectory: { ...ID, detail: true, description: 'That of the version.' },
@@ -111,6 +113,7 @@ export const JOB = {
       description: 'What its plan does.',
       fields: { import: COUNT, add: COUNT, change: COUNT, destroy: COUNT },
     },
+    accessVerdict: { type: 'string', mode: 'computed', values: VERDICTS, description: "That of its plan's review." },
     driftedCount: { ...COUNT, mode: 'computed', description: 'How many objects a drift job found changed.' },
     failureDetails: {
       type: 'object',

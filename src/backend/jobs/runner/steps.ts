@@ -3,6 +3,8 @@ import { parseJsonObject } from '../../../model/json';
 import { instancesIn } from '../../../model/stacks/state';
 import { quote, suggestion } from '../../../model/text';
 import { REGION_KEY } from '../../../policy/variables';
+import { reviewLines } from '../../../review/report/text';
+import { isLooser } from '../../../review/review';
 import { type Moment, type Services, write } from '../../http/services';
 import { readFile, storeFile, type StoredVersion } from '../../saved-stacks/tables';
 import { pack } from '../../states/packing';
@@ -10,6 +12,7 @@ import { driftOf, type PlannedChange } from '../drift';
 import { failure, noteDrift, runningJob } from '../progress';
 import { type Job, type JobFile, jobFileId, jobs } from '../tables';
 import type { Recorder } from './recorder';
+import { reviewPlan } from './review';
 import { type JobTerraform, Stopped } from './terraform';
 import { MIRROR, PLAN, type Workspace } from './workspace';
 
@@ -61,7 +64,7 @@ async function keepResults(
 }
 
 async function plan(scene: Scene): Promise<void> {
-  const { job, terraform, workspace } = scene;
+  const { services, job, terraform, workspace, recorder } = scene;
   const mode = job.operation === 'DESTROY' ? ['-destroy'] : [];
   await terraform.run('plan', `-out=${PLAN}`, ...mode, ...parallelism(job), ...(await variableOptions(scene)));
   const json = await terraform.read('show', '-json', PLAN);
@@ -70,7 +73,14 @@ async function plan(scene: Scene): Promise<void> {
     planned.resource_changes?.filter(({ change }) => change.actions.includes(action)).length ?? 0;
   const adopted = planned.resource_changes?.filter(({ change }) => change.importing).length ?? 0;
   const changes = { import: adopted, add: count('create'), change: count('update'), destroy: count('delete') };
-  await keepResults(scene, { plan: await workspace.read(workspace.planFile), 'plan.json': json }, { changes });
+  const review = await reviewPlan(services, json, terraform.signal);
+  for (const line of ['', 'Access review', ...reviewLines(review)])
+    recorder.say(isLooser(review.verdict) ? 'WARN' : 'INFO', line);
+  await keepResults(
+    scene,
+    { plan: await workspace.read(workspace.planFile), 'plan.json': json, 'review.json': JSON.stringify(review) },
+    { changes, accessVerdict: review.verdict },
+  );
 }
 
 async function apply(scene: Scene): Promise<void> {

@@ -20,6 +20,9 @@ export class Stopped extends Error {
 
 /** The Terraform of one job. */
 export class JobTerraform {
+  private readonly stopping = new AbortController();
+  /** For the job's other work. Its reason is a `Stopped`. */
+  readonly signal = this.stopping.signal;
   private child?: ChildProcess;
   private stoppedAs?: Ending;
   private killAt = Infinity;
@@ -35,6 +38,7 @@ export class JobTerraform {
   stop(ending: Ending, graceSeconds: number): void {
     if (!this.stoppedAs) this.child?.stdin?.write('\n');
     this.stoppedAs ??= ending;
+    this.stopping.abort(new Stopped(this.stoppedAs));
     const killAt = performance.now() + graceSeconds * 1000;
     if (killAt >= this.killAt) return;
     this.killAt = killAt;
