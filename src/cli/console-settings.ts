@@ -1,6 +1,6 @@
 import type { ConsoleSettings, OidcSettings } from '../backend/console/settings';
+import { issuerProblem, sessionLimitProblem } from '../model/console/settings';
 import { UserError } from '../model/errors';
-import { isLoopback } from '../model/network';
 import { secondsOf } from './arguments';
 import { secretOf, type Setting, settingOf, type SettingOptions } from './setting';
 
@@ -8,16 +8,13 @@ import { secretOf, type Setting, settingOf, type SettingOptions } from './settin
 declare const CONSOLE_ASSETS: string;
 
 const DISCOVERY_PATH = /\/\.well-known\/openid-configuration\/?$/;
-/** The console reports activity twice a minute. */
-const SHORTEST_LIMIT_SECONDS = 60;
 
 function parseIssuer({ value, name }: Setting): URL {
   // Given the discovery document's own URL, the library would not check whose it is.
   const text = value.trim().replace(DISCOVERY_PATH, '');
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  const isSafe = url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopback(url.hostname));
-  if (url && isSafe && !url.username && !url.password && !url.search && !url.hash) return url;
-  throw new UserError(`${name} must be the provider's https:// issuer URL, with no user, password or query`);
+  const problem = issuerProblem(text);
+  if (problem) throw new UserError(`${name} ${problem}`);
+  return new URL(text);
 }
 
 function readOidcSettings(options: SettingOptions): OidcSettings | undefined {
@@ -41,7 +38,8 @@ function readOidcSettings(options: SettingOptions): OidcSettings | undefined {
 function readLimit(setting?: Setting): number | undefined {
   if (!setting) return undefined;
   const seconds = secondsOf(setting.name, setting.value);
-  if (seconds < SHORTEST_LIMIT_SECONDS) throw new UserError(`${setting.name} must be at least 1m`);
+  const problem = sessionLimitProblem(setting.value);
+  if (problem) throw new UserError(`${setting.name} ${problem}`);
   return seconds;
 }
 

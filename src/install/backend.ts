@@ -22,7 +22,7 @@ async function prepare(host: Host, { target, settings = {} }: BackendOrder): Pro
   const tls = settings.tls && readTls(settings.tls, hostOf(url));
   const flags: Record<string, string> = { listen, publicUrl: url.origin };
   const texts: Record<string, string> = tls ? { tlsCert: tls.cert, tlsKey: tls.key } : {};
-  for (const [name, value] of Object.entries<string>({ ...settings.notifications })) {
+  for (const [name, value] of Object.entries<string>({ ...settings.notifications, ...settings.console })) {
     if (name.endsWith('File')) texts[name] = readTextFile(value, name);
     else flags[name] = value;
   }

@@ -74,6 +74,14 @@ export const BACKEND_SCHEMA: Schema = settings(
       webhookAllow: setting('Non-public ranges that webhooks may reach, with commas between.'),
       webhookCaFile: setting('Further CAs to trust for webhooks.'),
     }),
+    console: settings('How people sign in to the web console. Default: by one-time links only.', {
+      oidcIssuer: setting("The OpenID provider's issuer URL."),
+      oidcClientId: setting("The console's client there."),
+      oidcClientSecretFile: setting("That client's secret, unless it is a public client."),
+      oidcClaim: setting('The claim that says who a user is. Default: `email`.'),
+      sessionIdle: setting('When an unused session ends. Default: `30m`.'),
+      sessionLimit: setting('When any session ends. Default: `12h`.'),
+    }),
   },
   ['install'],
 );

@@ -30,6 +30,11 @@ export interface Service {
 const SORT_KEYS = { time: 'timeCreated', name: 'displayName' };
 
 export const ACCESS_SERVICE: Service = { basePath: '/20200630', wrapsLists: true, sortKeys: SORT_KEYS };
+export const RESOURCE_MANAGER: Service = {
+  basePath: '/20180917',
+  wrapsLists: false,
+  sortKeys: { time: 'TIMECREATED', name: 'DISPLAYNAME' },
+};
 export const OPCTL_SERVICE: Service = { basePath: '/opctl/v1', wrapsLists: true, sortKeys: SORT_KEYS };
 export const IDENTITY_SERVICE: Service = {
   basePath: '/20160918',

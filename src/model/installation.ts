@@ -1,3 +1,4 @@
+import { issuerProblem, sessionLimitProblem } from './console/settings';
 import { durationProblem } from './duration';
 import type { Problem } from './errors';
 import { FORMATS } from './formats';
@@ -63,6 +64,16 @@ export interface DeliveryFlags {
   readonly webhookCaFile?: string;
 }
 
+/** The options of `opctl serve` that have these names. */
+export interface SignInFlags {
+  readonly oidcIssuer?: string;
+  readonly oidcClientId?: string;
+  readonly oidcClientSecretFile?: string;
+  readonly oidcClaim?: string;
+  readonly sessionIdle?: string;
+  readonly sessionLimit?: string;
+}
+
 export interface BackendSettings {
   /** Default: `0.0.0.0:8720`, or `127.0.0.1:8720` on a local target. */
   readonly listen?: string;
@@ -72,6 +83,8 @@ export interface BackendSettings {
   readonly tls?: TlsFiles;
   /** Default: mail waits, and webhooks reach public addresses only. */
   readonly notifications?: DeliveryFlags;
+  /** Default: people sign in to the console by one-time links only. */
+  readonly console?: SignInFlags;
 }
 
 export interface AgentOrder {
@@ -152,6 +165,18 @@ const DELIVERY_CHECKS: Partial<Record<keyof DeliveryFlags, Check>> = {
       : 'must have the form smtp[s]://[USER@]HOST[:PORT]; a password goes in smtpPasswordFile',
 };
 
+const SIGN_IN_CHECKS: Partial<Record<keyof SignInFlags, Check>> = {
+  oidcIssuer: issuerProblem,
+  sessionIdle: sessionLimitProblem,
+  sessionLimit: sessionLimitProblem,
+};
+
+function providerProblems({ oidcIssuer, oidcClientId, oidcClientSecretFile, oidcClaim }: SignInFlags = {}): Problem[] {
+  const given = [oidcIssuer, oidcClientId, oidcClientSecretFile, oidcClaim].map((value) => value !== undefined);
+  const isWhole = !given.includes(true) || (given[0] && given[1]);
+  return isWhole ? [] : [{ path: ['console'], message: 'OpenID Connect needs both oidcIssuer and oidcClientId' }];
+}
+
 function problemsIn(values: object | undefined, checks: Partial<Record<string, Check>>, ...path: string[]): Problem[] {
   return Object.entries(values ?? {}).flatMap(([key, value]: [string, unknown]) => {
     const message = ['string', 'number'].includes(typeof value) && checks[key]?.(String(value));
@@ -187,6 +212,8 @@ export function backendProblems(target: Target | undefined, settings: BackendSet
     // It runs without privileges.
     ...problemsIn(settings, { listen: listenProblem(1024), url: urlProblem }),
     ...problemsIn(settings.notifications, DELIVERY_CHECKS, 'notifications'),
+    ...problemsIn(settings.console, SIGN_IN_CHECKS, 'console'),
+    ...providerProblems(settings.console),
   ];
   const isKnown =
     target !== undefined && [settings.listen ?? '', settings.url ?? ''].every((v) => typeof v === 'string');

@@ -116,7 +116,9 @@ const COLLECTIONS = {
   node: { existing: () => ({}) },
   resourceLookup: { existing: () => admin.resource({ name: 'wanted' }), query: { resource: 'wanted' } },
   evidenceKeys: { existing: () => ({}) },
-  caller: { existing: () => ({}) },
+  ...Object.fromEntries(
+    ['caller', 'consoleLinks', 'overview', 'inbox', 'accessMatrix'].map((name) => [name, { existing: () => ({}) }]),
+  ),
   auditEvents: { existing: () => ({}), query: { startTime: '2031-05-01T00:00:00Z', endTime: '2031-05-02T00:00:00Z' } },
   topics: { existing: async () => ({ id: (await newTopic()).topicId }), body: named },
   subscriptions: {
@@ -152,6 +154,7 @@ const ACTIONS = {
   ),
   interactionRequest: () => ({ moreInfoDetails: 'Why?' }),
   issueToken: () => ({}),
+  activity: () => ({}),
   validateAssignment: () => ({}),
   reports: async () => reportBody((await node.orders()).turn),
   records: () => ({ runs: [] }),
@@ -178,6 +181,8 @@ const isOpenToOperators = ({ path }) => path === '/opctl/v1/accessRequests';
 
 function callersOf(route) {
   if (route.audience === 'anyone') return { rightful: nobody, others: [] };
+  // Any user may ask, and is shown the machines that they may read.
+  if (route.operation === 'GetAccessMatrix') return { rightful: nobody, others: [operator, node] };
   if (route.audience === 'node') return { rightful: node, others: [admin, operator] };
   if (route.audience !== 'operator') return { rightful: admin, others: [nobody, operator, node] };
   return { rightful: operator, others: [admin, node, ...(isOpenToOperators(route) ? [] : [strangeOperator])] };

@@ -1,33 +1,25 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import {
   card,
+  caughtFaults,
   consoleBackend,
   describeInBrowser,
-  DESK,
+  expectUsable,
+  field,
+  follow,
   newPage,
   open,
-  PHONE,
+  PICTURES,
   press,
   shown,
   signedIn,
 } from '../support/browser';
+import { newLink } from '../support/console';
 import { estate } from '../support/estate';
+import { copyRequest } from '../../bench/support/many-requests';
+import { raise } from '../support/requests';
 
-// scripts/console-screenshots.js sets this to keep a picture of each page.
-const PICTURES = process.env.OPCTL_TEST_PICTURES;
 const MARKUP = `<img src=x onerror=alert(1)><b>bold</b> \u202eevil ${'long'.repeat(30)}`;
-const AXE = readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8');
-const LOOKS = [
-  ['light', DESK],
-  ['dark', PHONE],
-  ...(PICTURES
-    ? [
-        ['dark', DESK],
-        ['light', PHONE],
-      ]
-    : []),
-];
 
 /** For each: who looks, the path, a text that is there once it has loaded, and perhaps a button to press. */
 const PAGES = {
@@ -48,6 +40,12 @@ const PAGES = {
   assignments: () => ['admin', '/assignments', 'patch-night'],
   assignment: ({ assignment }) => ['admin', `/assignments/${assignment.id}`, 'patch-night'],
   'assignment-new': () => ['admin', '/assignments/new', 'Keep the assignment in'],
+  'assignment-failed': ({ unreachable }) => ['admin', `/assignments/${unreachable.id}`, 'Not reached'],
+  'access-machines': () => ['admin', '/access', 'security-deputy'],
+  'access-people': () => ['admin', '/access?view=people', 'security-deputy'],
+  stacks: () => ['admin', '/stacks', 'fleet'],
+  stack: ({ stack }) => ['admin', `/stacks/${stack.id}`, 'State import'],
+  job: ({ stack, job }) => ['admin', `/stacks/${stack.id}/jobs/${job.id}`, 'Imported a state'],
   nodes: () => ['admin', '/nodes', 'cell1'],
   notifications: () => ['admin', '/notifications', 'Every event'],
   topic: ({ topic }) => ['admin', `/notifications/topics/${topic.topicId}`, 'no mail server'],
@@ -58,17 +56,11 @@ const PAGES = {
   'no-such-page': () => ['lead', '/nowhere', 'There is nothing at this address'],
 };
 
-async function seriousFindings(page) {
-  const { violations } = await page.evaluate((options) => globalThis.axe.run(options), { resultTypes: ['violations'] });
-  const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));
-  return serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-}
-
 describeInBrowser('every page', () => {
-  let world;
+  let backend, world;
   const pages = {};
   beforeAll(async () => {
-    const backend = await consoleBackend();
+    backend = await consoleBackend();
     world = { ...(await estate(backend, PICTURES ? undefined : MARKUP)), admin: backend.admin };
     for (const who of ['admin', 'lead', 'vendor']) pages[who] = await signedIn(world[who]);
     await (pages.nobody = await newPage()).goto(backend.url);
@@ -83,17 +75,7 @@ describeInBrowser('every page', () => {
       await shown(page.getByRole('main'), text);
       await page.locator('.loading').first().waitFor({ state: 'detached' });
       if (button) await press(page, button);
-      await page.evaluate(AXE);
-      for (const [colorScheme, viewport] of LOOKS) {
-        await Promise.all([page.emulateMedia({ colorScheme }), page.setViewportSize(viewport)]);
-        if (PICTURES)
-          await page.screenshot({
-            path: join(PICTURES, `${name}-${colorScheme}-${viewport.width}.png`),
-            fullPage: !button,
-          });
-        expect(await seriousFindings(page)).toEqual([]);
-        expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(viewport.width);
-      }
+      await expectUsable(page, name, { fullPage: !button });
       expect(await page.locator('img, b').count()).toBe(0);
       expect(await page.locator('body').innerText()).not.toContain('\u202e');
       await page.goto(new URL('/console/nowhere', page.url()).href);
@@ -101,8 +83,47 @@ describeInBrowser('every page', () => {
   );
 
   test('typed markup is shown as it was typed, with what is invisible spelled out', async () => {
-    await open(pages.lead, `/requests/${world.waiting.id}`);
+    await open(
+      pages.lead,
+      `/requests/${(await raise(world.vendor, await world.admin.resource(), { reason: MARKUP })).id}`,
+    );
     const reason = await card(pages.lead, 'What is asked for').locator('blockquote').innerText();
-    if (!PICTURES) expect(reason).toBe(MARKUP.replace('\u202e', '\\u202e'));
+    expect(reason).toBe(MARKUP.replace('\u202e', '\\u202e'));
+  });
+
+  test('the browser is told to load nothing foreign or inline, and refuses markup from a string', async () => {
+    const response = await pages.nobody.goto(`${backend.url}/console`);
+    expect(response.headers()['content-security-policy']).toMatch(/^default-src 'none';.* frame-ancestors 'none';/);
+    expect(response.headers()['content-security-policy']).not.toMatch(/unsafe|\*|https?:|data:/);
+    await expect(pages.nobody.evaluate('document.body.innerHTML = "<b>"')).rejects.toThrow(/TrustedHTML/);
+    expect(await caughtFaults()).toEqual([expect.stringContaining('TrustedHTML')]);
+  });
+
+  test('a first load takes at most 150 kB of gzipped script', async () => {
+    const page = await newPage();
+    const scripts = [];
+    page.on('response', (response) => response.request().resourceType() === 'script' && scripts.push(response.body()));
+    await page.goto(`${backend.url}/console/requests/${world.live.id}#token=${await newLink(world.lead)}`);
+    await shown(page, 'Terminal on db1');
+    const { length } = gzipSync(Buffer.concat(await Promise.all(scripts)));
+    expect([length > 10_000, length <= 150_000]).toEqual([true, true]);
+    await page.close();
+  });
+
+  test('of 10,000 requests a page holds 50, and filters are kept in the URL', async () => {
+    await copyRequest(backend.database, world.ended.id, 10_000);
+    const [page, rows] = [pages.lead, pages.lead.locator('tbody tr')];
+    await open(page, '/requests?view=all');
+    await follow(page, 'Older');
+    await page.getByRole('link', { name: 'Newest' }).waitFor();
+    expect(await rows.count()).toBe(50);
+    await field(page, 'State').selectOption('Live, pre-approved');
+    await field(page, 'Compartment').selectOption('prod-pci');
+    expect(page.url()).toMatch(/\?view=all&state=PREAPPROVED&compartment=ocid1[\w.]+$/);
+    await page.reload();
+    await shown(rows, world.live.requestId);
+    expect(await rows.count()).toBe(1);
+    await open(page, `/requests?view=all&find=${world.ended.requestId}10000`);
+    await shown(rows, 'Closed');
   });
 });

@@ -91,6 +91,18 @@ describeAsRoot("the provisioners' command", () => {
     expect(await host('install', backend)).toMatchObject(success('already runs'));
   });
 
+  test("gives the backend the console's settings, with the secret in a file that others cannot read", async () => {
+    const oidcClientSecretFile = write(scratch(), 'secret', 'hush-hush');
+    const settings = { console: { oidcIssuer: 'https://127.0.0.1:1', oidcClientId: 'opctl', oidcClientSecretFile } };
+    expect(await host('install', { ...backend, settings })).toMatchObject(success('now runs'));
+    const ask = `fetch('http://127.0.0.1:8720/console/session/options', { headers: { 'opctl-session-token': '' } })`;
+    const { stdout } = await here.run([process.execPath, '-e', `${ask}.then((it) => it.text()).then(console.log)`]);
+    expect(JSON.parse(stdout).provider).toBe('127.0.0.1:1');
+    const secret = '/opt/opctl/backend/releases/*/oidcClientSecretFile';
+    const reading = (user) => here.run(['runuser', '-u', user, '--', 'sh', '-c', `cat ${secret}`]);
+    expect([(await reading('opctl_backend')).stdout, (await reading('nobody')).stdout]).toEqual(['hush-hush', '']);
+  });
+
   test('installs an agent locally, and removes it only when that can be confirmed', async () => {
     const agents = () => processesIn(here, /^\S*node \S+ agent --data/);
     expect(await host('install', agent)).toMatchObject(success('now runs'));

@@ -102,6 +102,9 @@ describe('the manifest', () => {
     [`backend: { install: { ${ssh} }, listen: "127.0.0.1:8720" }`, 'cannot be reached from other machines'],
     ['backend: { install: local, tls: { certFile: c } }', '"keyFile" is missing'],
     ['backend: { install: local, notifications: { smtpUrl: "smtp://u:pw@h" } }', 'a password goes in smtpPasswordFile'],
+    ['backend: { install: local, console: { oidcIssuer: "http://idp", oidcClientId: c } }', 'https:// issuer URL'],
+    ['backend: { install: local, console: { oidcClaim: sub } }', 'needs both oidcIssuer and oidcClientId'],
+    ['backend: { install: local, console: { sessionIdle: 5s } }', 'console.sessionIdle: must be at least 1m'],
   ])('refuses %s', (text, message) => {
     expect(() => parse(text)).toThrow(message);
   });

@@ -4,7 +4,8 @@ import { parse } from 'yaml';
 import { loadManifest } from '../../constructs';
 import { parseConfiguration } from '../../src/backend/saved-stacks/configuration/parse';
 import { unzip } from '../../src/backend/saved-stacks/configuration/unzip';
-import { packageControl } from '../../src/model/stacks/control-package';
+import { CONTROL } from '../../src/model/kinds';
+import { packageObject } from '../../src/model/stacks/object-package';
 import { exportManifest } from '../../stacks/export';
 import { testBackend } from '../support/backend';
 import { FLEET, ROOT, scratch, write } from '../support/files';
@@ -37,7 +38,12 @@ describe.each([
   ['custom actions and nodes', () => exportOf(HOSTS)],
   [
     'a control',
-    () => packageControl({ id: 'ocid1.c.oc1..c', operatorControlName: 'yes', resourceType: 'EXACC', definedTags: {} }),
+    () =>
+      packageObject(
+        CONTROL,
+        { id: 'ocid1.c.oc1..c', operatorControlName: 'yes', resourceType: 'EXACC', definedTags: {} },
+        'yes',
+      ),
   ],
 ])('the zip of %s', (_, make) => {
   test('is what Resource Manager asks for, with nothing of this machine', () => {

@@ -27,6 +27,7 @@ const OBJECTS = {
   jobs: async ({ method }) => (method === 'DELETE' ? orm.start(await orm.stack(), 'PLAN') : plan),
   terraformStates: () => uploadState(admin.client, place(), Buffer.from(stateFile({ ids: [] }))),
   operatorControls: () => admin.control(),
+  operatorControlAssignments: async () => admin.assign(await admin.control(), await admin.resource()),
   workRequests: () => work,
 };
 const BODIES = {

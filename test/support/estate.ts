@@ -1,16 +1,18 @@
+import { manager, stateFile } from '../stacks/support';
 import { chainOf, command, login, logout, seal } from './audit';
 import { person } from './console';
 import { enrolled, nodeBody } from './nodes';
 import { notifier } from './notifications';
-import { act, decide, MAY_DECIDE, raise } from './requests';
+import { act, decide, MAY_DECIDE, passTime, raise } from './requests';
 import { connect } from './sdk';
+import { validate } from './validations';
 
 export const inDays = (days) => new Date(Date.now() + days * 86_400_000);
 
 /** Two approvers, whose group may decide anywhere and nothing else. */
 export async function approvers(admin) {
-  const group = await admin.group({ name: 'dba-approvers' });
-  await admin.policy([`allow group dba-approvers to ${MAY_DECIDE}`]);
+  const group = await admin.group({ name: 'top-security-users' });
+  await admin.policy([`allow group top-security-users to ${MAY_DECIDE}`]);
   const [lead, deputy] = [
     await person(admin, 'security-lead', group, { email: 'security-lead@example.com' }),
     await person(admin, 'security-deputy', group),
@@ -19,14 +21,15 @@ export async function approvers(admin) {
 }
 
 /** A small tenancy in which every page has something to show. */
-export async function estate({ admin, config }, typed = 'Replace the failed disk in slot 4. Change ticket CHG-20417.') {
+export async function estate(backend, typed = 'Replace the failed disk in slot 4. Change ticket CHG-20417.') {
+  const { admin, config } = backend;
   const [vendor, people] = [connect(config, 'VENDOR'), await approvers(admin)];
-  const [prod, lab] = [await admin.compartment({ name: 'prod-pci' }), await admin.compartment({ name: 'lab' })];
+  const [prod, lab] = [await admin.compartment({ name: 'prod-pci' }), await admin.compartment({ name: 'func-qa' })];
   const topic = await notifier(admin).topic({ name: 'security', description: typed });
   await notifier(admin).subscribe(topic);
-  const rule = await notifier(admin).rule(topic);
+  await notifier(admin).rule(topic);
   const strict = await admin.control({
-    ...{ operatorControlName: 'production', description: typed, numberOfApprovers: 2, isOutputRecorded: true },
+    ...{ operatorControlName: 'prod', description: typed, numberOfApprovers: 2, isOutputRecorded: true },
     ...{ approverGroupsList: [people.group.id], preApprovedOpActionList: ['INFRA_DIAG'], systemMessage: typed },
     ...{ emailIdList: ['dba-on-call@example.com'], freeformTags: { note: typed } },
   });
@@ -34,11 +37,11 @@ export async function estate({ admin, config }, typed = 'Replace the failed disk
   await admin.log(await admin.logGroup(), strict);
   const maintenanceWindows = [{ from: inDays(9).toISOString(), to: inDays(11).toISOString() }];
   const machines = [];
-  for (const [name, { id: compartmentId }] of Object.entries({ E1: prod, E2: prod, E3: lab }))
+  for (const [name, { id: compartmentId }] of Object.entries({ E1: prod, E2: prod, E26: lab }))
     machines.push(await admin.resource({ name, compartmentId, maintenanceWindows }));
   const [first, second] = machines;
   const assignment = await admin.assign(strict, first, { comment: typed });
-  await admin.assign(strict, second);
+  const unreachable = await admin.assign(strict, second);
   await admin.assign(loose, first, { timeAssignmentFrom: inDays(8), timeAssignmentTo: inDays(14) });
   const node = await enrolled(admin, first, { name: 'db1' });
   await admin.own('POST', '/nodes', nodeBody(second, { name: 'cell1', layer: 'cell' }));
@@ -70,5 +73,13 @@ export async function estate({ admin, config }, typed = 'Replace the failed disk
     body: { moreInfoDetails: 'Which slot?' },
   });
   await act(vendor, waiting, 'interactionRequest', { moreInfoDetails: typed });
-  return { ...people, vendor, prod, lab, topic, rule, strict, loose, machines, assignment, node, ended, live, waiting };
+  await validate(admin, unreachable);
+  await passTime(backend, 30);
+  const stack = await manager(admin).stack(undefined, {
+    displayName: 'fleet',
+    description: typed,
+    variables: { typed },
+  });
+  const job = await manager(admin).importState(stack, stateFile());
+  return { ...people, vendor, topic, strict, assignment, unreachable, ended, live, waiting, stack, job };
 }

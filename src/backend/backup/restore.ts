@@ -65,6 +65,8 @@ async function replace(from: Database, to: Database): Promise<Counts> {
     to,
     (await tablesOf(from)).filter((table) => table !== 'tenancy'),
   );
+  // A session may have been ended since the backup, and a link used.
+  for (const table of ['console_sessions', 'console_links'] as const) await to.deleteFrom(table).execute();
   // Updated in place, since writers queue on this row.
   const tenancy = await from.selectFrom('tenancy').selectAll().executeTakeFirstOrThrow();
   const next = { ...tenancy, iam_revision: tenancy.iam_revision + iam + 1 };

@@ -7,10 +7,11 @@ import { ruleCollection } from '../notifications/rules';
 import { subscriptionCollection } from '../notifications/subscriptions';
 import { topicCollection } from '../notifications/topics';
 import { followActivity } from './activity';
+import { guardingAddresses } from './addresses';
 import { briefOperator, briefUser } from './briefing';
-import { guardingAddresses } from './credential-rules';
 import { inboxRoute } from './inbox';
 import { linkRoute } from './links';
+import { matrixRoutes } from './matrix';
 import { overviewRoute } from './overview';
 import type { ConsoleSite } from './settings';
 import { notingTerraform, standingRoute } from './standing';
@@ -23,6 +24,7 @@ export const consoleRoutes: Route[] = [
   linkRoute,
   overviewRoute,
   inboxRoute,
+  ...matrixRoutes,
   { ...READ, path: `${REQUEST}/briefing`, handle: briefUser },
   { ...READ, path: `${REQUEST}/operatorBriefing`, audience: 'operator', handle: briefOperator },
   {

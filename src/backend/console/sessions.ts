@@ -1,12 +1,13 @@
 import { SESSION_HEADER } from '../../model/console/sign-in';
+import type { JobView } from '../../model/stacks/job';
 import type { Caller } from '../auth/callers';
 import type { Database } from '../database/schema';
 import { ApiError } from '../http/errors';
 import type { Incoming, Route } from '../http/route';
-import type { Moment } from '../http/services';
+import { type Moment, momentOf, type Services } from '../http/services';
 import { cookieOf, readCookie } from './cookies';
-import { refuseLastingCredentials } from './credential-rules';
 import { digestOf, draftPass, type Holder, newSecret, ownerOf, timeAfter } from './passes';
+import { requireInReach, requireJobInReach } from './reach';
 import { type ConsoleSite, DEFAULT_IDLE_SECONDS, DEFAULT_SESSION_SECONDS } from './settings';
 
 type Visit = Pick<Incoming, 'headers' | 'origin'>;
@@ -70,8 +71,9 @@ export async function callerOfSession(site: ConsoleSite, moment: Moment, visit: 
 }
 
 /** Nothing else puts off the idle limit, so a page that merely polls cannot. */
-export async function noteActivity(site: ConsoleSite, moment: Moment, visit: Visit): Promise<void> {
-  await callerOfSession(site, moment, visit);
+export async function noteActivity(services: Services, visit: Visit): Promise<void> {
+  const [{ site, throttle }, moment] = [services, await momentOf(services)];
+  throttle.admit((await callerOfSession(site, moment, visit)).id);
   const sessions = moment.database.updateTable('console_sessions').set({ idle_at: idleAt(site, moment.now) });
   await sessions.where('id', '=', sessionIdOf(site, visit)).execute();
 }
@@ -81,10 +83,15 @@ export function withSession(route: Route, { headers }: Incoming, site: ConsoleSi
   if (route.identify || headers[SESSION_HEADER] === undefined) return route;
   return {
     ...route,
-    identify: (incoming, moment) => callerOfSession(site, moment, incoming),
+    async identify(incoming, moment) {
+      const caller = await callerOfSession(site, moment, incoming);
+      requireInReach(route, caller);
+      return caller;
+    },
     async handle(call) {
-      refuseLastingCredentials(route, call);
       const reply = await route.handle(call);
+      // Only now is it known which plan the job applies. A refusal rolls the job back before anything can run it.
+      if (route.operation === 'CreateJob') await requireJobInReach(call.database, reply.body as JobView, call.caller);
       return { ...reply, headers: { ...reply.headers, 'cache-control': 'no-store' } };
     },
   };

@@ -82,7 +82,9 @@ export async function dispatch(asked: Route, incoming: Incoming, services: Servi
     : await verifySignature(new StoredSigners(services.database), incoming, services.clock());
   if (keyId) services.throttle.admit(keyId);
   // A stranger is turned away before the write lock is taken.
-  await route.identify?.(incoming, await momentOf(services));
+  const known = await route.identify?.(incoming, await momentOf(services));
+  // All of a person's sessions count together, so signing in again gains nothing.
+  if (known?.session) services.throttle.admit(known.id);
   await route.hold?.(await callOf(route, incoming, keyId, await momentOf(services)), services);
   if (route.method === 'GET' || route.onlyReads) return run(route, incoming, keyId, await momentOf(services));
   const reply = await write(services, async (moment) => {

@@ -1,5 +1,5 @@
+import { RESOURCE_MANAGER } from '../../model/api';
 import { LOG_LEVELS, type LogEntry } from '../../model/stacks/job';
-import { RESOURCE_MANAGER } from '../../model/stacks/stack';
 import type { Database } from '../database/schema';
 import { choiceParameter, readTimeParameter } from '../http/input';
 import { pageReply } from '../http/paging';

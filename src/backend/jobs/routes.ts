@@ -1,6 +1,5 @@
-import { OPCTL_SERVICE } from '../../model/api';
+import { OPCTL_SERVICE, RESOURCE_MANAGER } from '../../model/api';
 import { DRIFT_FIELDS, isUnfinished, JOB } from '../../model/stacks/job';
-import { RESOURCE_MANAGER } from '../../model/stacks/stack';
 import { endpoint } from '../collections/operations';
 import { compartmentScope, getRoute, listRoute, objectReply, type Scope } from '../collections/read-routes';
 import { checkEtag, loadFor } from '../collections/records';

@@ -1,15 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import { OPCTL_SERVICE } from '../../model/api';
 import { isValues, type Values } from '../../model/fields';
-import { CONTROL } from '../../model/kinds';
-import { packageControl } from '../../model/stacks/control-package';
+import type { Kind } from '../../model/kinds/kind';
+import { packageObject } from '../../model/stacks/object-package';
 import { LARGEST_ZIP, STACK } from '../../model/stacks/stack';
+import { pascalCase } from '../../model/text';
+import { assignmentCollection } from '../assignments/assignments';
+import type { Collection } from '../collections/collection';
 import { endpoint } from '../collections/operations';
 import { objectReply } from '../collections/read-routes';
-import { checkNotRemoved, commit, loadFor } from '../collections/records';
+import { checkNotRemoved, commit, fieldsOf, loadFor } from '../collections/records';
 import { applyChanges, createObject, loadForWrite } from '../collections/write-routes';
 import { controlCollection } from '../controls/controls';
-import { newRecord } from '../database/table';
+import { newRecord, type Stored } from '../database/table';
 import { conflict, invalid } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
@@ -96,20 +99,29 @@ async function update(call: Call, replacement?: Replacement): Promise<Reply> {
   return objectReply(call, stackCollection, stack);
 }
 
-const FROM_CONTROL = {
-  displayName: { ...STACK.fields.displayName, description: "Default: the control's name." },
-  compartmentId: { ...STACK.fields.compartmentId, mode: 'optional', description: "Default: the control's." },
+const FROM_OBJECT = {
+  displayName: { ...STACK.fields.displayName, description: "Default: the object's name." },
+  compartmentId: { ...STACK.fields.compartmentId, mode: 'optional', description: "Default: the object's." },
   description: STACK.fields.description,
 } as const;
 
-async function readControl(call: Call, { jobTools }: Services): Promise<[Values, Configuration]> {
-  const control = await loadFor(call, controlCollection, 'get');
-  checkNotRemoved(CONTROL, control);
-  const given = bodyOf(call, FROM_CONTROL);
-  const { displayName = control.operatorControlName, compartmentId = control.compartmentId, description } = given;
-  checkMayCreate(call, compartmentId);
-  const configuration = await checkConfiguration(packageControl(control), '', jobTools.bundles);
-  return [{ displayName, compartmentId, description }, configuration];
+function saveAsStackRoute<T extends Stored>(collection: Collection<Kind, T>, nameOf: (record: T) => string): Route {
+  const { kind } = collection;
+  async function read(call: Call, { jobTools }: Services): Promise<[Values, Configuration]> {
+    const record = await loadFor(call, collection, 'get');
+    checkNotRemoved(kind, record);
+    const given = bodyOf(call, FROM_OBJECT);
+    const { displayName = nameOf(record), compartmentId = record.compartmentId ?? call.tenancyId, description } = given;
+    checkMayCreate(call, compartmentId);
+    const zip = packageObject(kind, fieldsOf(record), nameOf(record));
+    return [{ displayName, compartmentId, description }, await checkConfiguration(zip, '', jobTools.bundles)];
+  }
+  return {
+    method: 'POST',
+    path: `${OPCTL_SERVICE.basePath}${kind.path}/:id/actions/saveAsStack`,
+    operation: `Save${pascalCase(kind.name)}AsStack`,
+    ...prepared(read, (call, [input, configuration]) => create(call, input, configuration)),
+  };
 }
 
 export const savingRoutes: Route[] = [
@@ -118,10 +130,6 @@ export const savingRoutes: Route[] = [
     ...prepared(readNew, (call, configuration) => create(call, call.body as Values, configuration)),
   },
   { ...endpoint(stackCollection, 'update'), largestBody: LARGEST_BODY, ...prepared(readReplacement, update) },
-  {
-    method: 'POST',
-    path: `${OPCTL_SERVICE.basePath}${CONTROL.path}/:id/actions/saveAsStack`,
-    operation: 'SaveOperatorControlAsStack',
-    ...prepared(readControl, (call, [input, configuration]) => create(call, input, configuration)),
-  },
+  saveAsStackRoute(controlCollection, ({ operatorControlName }) => operatorControlName),
+  saveAsStackRoute(assignmentCollection, ({ resourceName }) => resourceName),
 ];

@@ -1,5 +1,5 @@
+import { RESOURCE_MANAGER } from '../../model/api';
 import { newOcid } from '../../model/ocid';
-import { RESOURCE_MANAGER } from '../../model/stacks/stack';
 import { loadFor } from '../collections/records';
 import { newRecord, type Stored, Table } from '../database/table';
 import { requiredParameter } from '../http/input';

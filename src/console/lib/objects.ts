@@ -1,6 +1,7 @@
 import type { RecordOf } from '../../model/fields';
 import type * as kinds from '../../model/kinds';
 import type { Kind } from '../../model/kinds/kind';
+import type { STACK } from '../../model/stacks/stack';
 
 type Of<K extends Kind> = RecordOf<K['fields']>;
 
@@ -13,6 +14,7 @@ export type MachineNode = Of<typeof kinds.NODE>;
 export type Topic = Of<typeof kinds.TOPIC>;
 export type Subscription = Of<typeof kinds.SUBSCRIPTION>;
 export type Rule = Of<typeof kinds.EVENTS_RULE>;
+export type Stack = Of<typeof STACK>;
 
 export interface Named {
   readonly id: string;

@@ -1,4 +1,11 @@
-import { ACCESS_SERVICE, EVENTS_SERVICE, IDENTITY_SERVICE, NOTIFICATION_SERVICE, OPCTL_SERVICE } from '../../model/api';
+import {
+  ACCESS_SERVICE,
+  EVENTS_SERVICE,
+  IDENTITY_SERVICE,
+  NOTIFICATION_SERVICE,
+  OPCTL_SERVICE,
+  RESOURCE_MANAGER,
+} from '../../model/api';
 
 // The kinds in src/model hold these too, but bring their validation with them, which needs Node.
 const SERVICES = {
@@ -13,6 +20,9 @@ const SERVICES = {
   topics: NOTIFICATION_SERVICE,
   subscriptions: NOTIFICATION_SERVICE,
   rules: EVENTS_SERVICE,
+  stacks: RESOURCE_MANAGER,
+  jobs: RESOURCE_MANAGER,
+  terraformVersions: RESOURCE_MANAGER,
 } as const;
 
 export type Collection = keyof typeof SERVICES;

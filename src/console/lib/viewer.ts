@@ -25,6 +25,10 @@ export class Viewer {
     return this.placesTo(ability).length > 0;
   }
 
+  mayIn(ability: Ability, compartmentId?: string): boolean {
+    return this.placesTo(ability).some(({ id }) => id === compartmentId);
+  }
+
   placeName(id = ''): string {
     return this.names.get(id) ?? 'another compartment';
   }

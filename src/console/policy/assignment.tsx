@@ -9,12 +9,14 @@ import { apiPath } from '../lib/paths';
 import { pageUrl } from '../lib/router';
 import { useViewer } from '../lib/viewer';
 import { typeTitle } from '../lib/words';
+import { SaveAsStack } from '../stacks/save';
 import { assignmentLook } from './assignments';
 import { type Held, hold } from './held';
 import { ObjectActions } from './object-actions';
 import { TagChips } from './tags';
 import { TerraformWarning } from './terraform';
 import { describeWindow, Timeline, windowOf } from './timeline';
+import { Validation } from './validation';
 
 function describeSyslog(assignment: Assignment): string {
   const logs = [
@@ -62,7 +64,9 @@ function Body({ held, reload }: { held: Held<Assignment>; reload: () => void }):
       editUrl={pageUrl(['assignments', id, 'edit'])}
       consequence={consequence}
       reload={reload}
-    />
+    >
+      {isLive(assignment) && <SaveAsStack collection="operatorControlAssignments" held={held} name={resourceName} />}
+    </ObjectActions>
   );
   return (
     <Page
@@ -93,6 +97,7 @@ function Body({ held, reload }: { held: Held<Assignment>; reload: () => void }):
         />
       </Card>
       {isLive(assignment) && <Schedule assignment={assignment} />}
+      {isLive(assignment) && <Validation held={held} />}
     </Page>
   );
 }

@@ -9,6 +9,7 @@ import { pageUrl } from '../lib/router';
 import { useViewer } from '../lib/viewer';
 import { typeTitle } from '../lib/words';
 import { Deliveries } from '../notifications/deliveries';
+import { SaveAsStack } from '../stacks/save';
 import { AssignmentTable } from './assignments';
 import { controlLook } from './controls';
 import { type Directory, loadDirectory, nameIn } from './directory';
@@ -93,7 +94,9 @@ function Body({ held, directory, reload }: { held: Held<Control>; directory: Dir
       editUrl={pageUrl(['controls', control.id, 'edit'])}
       consequence="It stays readable, and cannot be brought back."
       reload={reload}
-    />
+    >
+      {isLive(control) && <SaveAsStack collection="operatorControls" held={held} name={control.operatorControlName} />}
+    </ObjectActions>
   );
   const lead = (
     <>

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { INBOX_PATH } from '../../model/console/views';
 import type { AccessRequest } from '../../model/kinds/access-request';
+import { TEST_REQUEST_LABEL } from '../../model/validation';
 import { ChoiceFilter, Filters, PlaceFilter, TextFilter, TypeFilter } from '../components/filters';
 import { Badge, Empty, Page, Tabs } from '../components/layout';
 import { Loaded } from '../components/loaded';
@@ -65,11 +66,12 @@ function Rows({ requests }: { requests: readonly AccessRequest[] }): VNode {
       rows={requests}
       keyOf={({ id }) => id}
       columns={{
-        Request: ({ id, resourceName, actionRequestsList = [], accessReasonSummary }) => (
+        Request: ({ id, resourceName, actionRequestsList = [], accessReasonSummary, isValidateAssignment }) => (
           <>
             <a href={pageUrl(['requests', id])}>
               {actionRequestsList.map(titleOf).join(', ')} on {resourceName}
-            </a>
+            </a>{' '}
+            {isValidateAssignment && <Badge look={[TEST_REQUEST_LABEL, 'info']} />}
             <small class="clipped">
               <Typed text={accessReasonSummary} />
             </small>

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { Briefing } from '../../model/console/views';
 import { printable } from '../../model/text';
+import { TEST_REQUEST_LABEL } from '../../model/validation';
 import { Badge, Card, Facts, Notice, Page } from '../components/layout';
 import { LoadedPage } from '../components/loaded';
 import { Ago, Typed } from '../components/text';
@@ -36,7 +37,7 @@ function Details({ briefing: { request, remark } }: Briefed): VNode {
         facts={{
           Control: control,
           Note: remark && <Typed text={capitalized(remark)} />,
-          Operators: [operatorId, ...sharedOperatorIds].map(operatorName).join(', '),
+          Operators: !request.isValidateAssignment && [operatorId, ...sharedOperatorIds].map(operatorName).join(', '),
           Recorded: auditType.includes('keystroke-audit') ? 'Commands and keystrokes' : 'Commands',
           'Message sent': !viewer.isOperator && opctlAdditionalMessage && <Typed text={opctlAdditionalMessage} />,
           OCID: <code>{request.id}</code>,
@@ -78,6 +79,11 @@ function Request(props: Acting): VNode {
   const title = `${actions.map(({ title, name }) => title ?? name).join(', ')} on ${request.resourceName}`;
   return (
     <Page title={printable(title)} back={['Requests', pageUrl(['requests'])]} lead={lead}>
+      {request.isValidateAssignment && (
+        <Notice>
+          <strong>{TEST_REQUEST_LABEL}.</strong> This is a test: approving it lets no person in.
+        </Notice>
+      )}
       {isOperator && <Messages briefing={briefing} />}
       <div class={stage === 'undecided' ? 'columns' : 'columns side-first'}>
         <div class="first">

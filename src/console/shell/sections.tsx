@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Ability } from '../../model/console/views';
+import { AccessPage } from '../access/page';
 import type { Viewer } from '../lib/viewer';
 import { LogsPage } from '../logs/page';
 import { NotificationsPage } from '../notifications/page';
@@ -15,6 +16,9 @@ import { ControlList } from '../policy/controls';
 import { NodeList } from '../policy/nodes';
 import { RequestList } from '../requests/list';
 import { RequestPage } from '../requests/page';
+import { JobPage } from '../stacks/job';
+import { StackList } from '../stacks/list';
+import { StackPage } from '../stacks/stack';
 
 /** The pages under one entry of the menu. */
 export interface Section {
@@ -43,6 +47,12 @@ function notifications(kind?: string, id?: string): VNode | undefined {
   return kind === 'topics' && id ? <TopicPage id={id} /> : undefined;
 }
 
+function stacks(id?: string, part?: string, jobId?: string): VNode | undefined {
+  if (!id) return <StackList />;
+  if (!part) return <StackPage id={id} />;
+  return part === 'jobs' && jobId ? <JobPage id={jobId} /> : undefined;
+}
+
 const requests = (id?: string): VNode => (id ? <RequestPage id={id} /> : <RequestList />);
 
 const FOR_OPERATORS: readonly Section[] = [
@@ -65,8 +75,10 @@ const FOR_USERS: readonly Section[] = [
     needs: ['listAssignments'],
     page: editable(AssignmentList, AssignmentPage, AssignmentForm),
   },
+  { path: 'access', title: 'Access matrix', needs: ['listResources'], page: () => <AccessPage /> },
   { path: 'nodes', title: 'Nodes', needs: ['listNodes'], page: () => <NodeList /> },
   { path: 'notifications', title: 'Notifications', needs: ['listTopics', 'listRules'], page: notifications },
+  { path: 'stacks', title: 'Stacks', needs: ['listStacks'], page: stacks },
 ];
 
 export function sectionsFor({ isOperator }: Viewer): readonly Section[] {

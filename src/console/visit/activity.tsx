@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Activity as News, ActivityLine } from '../../model/console/views';
 import { Badge, Card, Empty } from '../components/layout';
 import { Loaded } from '../components/loaded';
+import { Terminal } from '../components/terminal';
 import { Typed } from '../components/text';
 import { post, unlessHidden } from '../lib/api';
 import { timeOfDay } from '../lib/clock';
@@ -45,30 +45,6 @@ function Line({ line, isShared }: { line: ActivityLine; isShared: boolean }): VN
   );
 }
 
-/** Keeps the newest line in view, unless the reader has scrolled up. */
-function Terminal({ lines, isShared }: { lines: readonly ActivityLine[]; isShared: boolean }): VNode {
-  const [box, isFollowing] = [useRef<HTMLDivElement>(null), useRef(true)];
-  useLayoutEffect(() => {
-    if (isFollowing.current) box.current?.scrollTo(0, box.current.scrollHeight);
-  }, [lines]);
-  return (
-    <div
-      ref={box}
-      class="terminal"
-      role="log"
-      aria-label="What the operator has run"
-      tabIndex={0}
-      onScroll={({ currentTarget: { scrollHeight, scrollTop, clientHeight } }) =>
-        (isFollowing.current = scrollHeight - scrollTop - clientHeight < 20)
-      }
-    >
-      {lines.map((line) => (
-        <Line key={line.key} line={line} isShared={isShared} />
-      ))}
-    </div>
-  );
-}
-
 export function Activity({ briefing: { request, stage } }: Briefed): VNode {
   // A node may send its last records after the end.
   const loading = useLoad<News | null>((last) => follow(request.id, last), [request.id], stage === 'ended' ? 5 : 1);
@@ -83,7 +59,11 @@ export function Activity({ briefing: { request, stage } }: Briefed): VNode {
             );
           return (
             <>
-              <Terminal lines={news.lines} isShared={Boolean(request.sharedOperatorIds?.length)} />
+              <Terminal label="What the operator has run" content={news.lines}>
+                {news.lines.map((line) => (
+                  <Line key={line.key} line={line} isShared={Boolean(request.sharedOperatorIds?.length)} />
+                ))}
+              </Terminal>
               {news.hasSkipped && <small>Not all are shown here. The report has every one.</small>}
             </>
           );

@@ -14,9 +14,10 @@ export const INBOX_VIEWS = ['mine', 'live', 'all'] as const;
 export type Ability =
   | 'listRequests'
   | 'searchLogs'
+  | 'useStacks'
   | `list${'Controls' | 'Assignments' | 'Resources' | 'Nodes' | 'Topics' | 'Subscriptions' | 'Rules'}`
-  | `list${'Users' | 'Groups'}`
-  | `create${'Control' | 'Assignment' | 'Topic' | 'Subscription' | 'Rule'}`;
+  | `list${'Users' | 'Groups' | 'Stacks'}`
+  | `create${'Control' | 'Assignment' | 'Topic' | 'Subscription' | 'Rule' | 'Stack'}`;
 
 /** A compartment in which the caller may do something. */
 export interface Place {

@@ -1,7 +1,8 @@
+import { RESOURCE_MANAGER } from '../api';
 import type { Fields, RecordOf } from '../fields';
 import { ID, type Kind, stateField, TAGS, TIME_CREATED } from '../kinds/kind';
 import { VERDICTS } from '../verdicts';
-import { RESOURCE_MANAGER, VARIABLES } from './stack';
+import { VARIABLES } from './stack';
 
 export const OPERATIONS = ['PLAN', 'APPLY', 'DESTROY', 'IMPORT_TF_STATE', 'DRIFT_DETECTION'] as const;
 export type Operation = (typeof OPERATIONS)[number];

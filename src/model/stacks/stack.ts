@@ -1,4 +1,4 @@
-import type { Service } from '../api';
+import { RESOURCE_MANAGER } from '../api';
 import type { Field } from '../fields';
 import {
   CHANGE_COMPARTMENT,
@@ -10,12 +10,6 @@ import {
   TAGS,
   TIME_CREATED,
 } from '../kinds/kind';
-
-export const RESOURCE_MANAGER: Service = {
-  basePath: '/20180917',
-  wrapsLists: false,
-  sortKeys: { time: 'TIMECREATED', name: 'DISPLAYNAME' },
-};
 
 /** These three are Resource Manager's limits too. */
 export const LARGEST_ZIP = 11 * 2 ** 20;
