@@ -31,3 +31,16 @@ export function memoryOf(pids: readonly number[]): number {
   const sizes = [...new Set(pids)].map((pid) => Number(/^Pss:\s+(\d+)/m.exec(readOf(pid, 'smaps_rollup'))?.[1] ?? 0));
   return sizes.reduce((sum, size) => sum + size, 0) / 1024;
 }
+
+function mebibytesOf(pid: number, field: string): number {
+  return Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(readOf(pid, 'status'))?.[1]) / 1024;
+}
+
+export const residentMemoryOf = (pid: number): number => mebibytesOf(pid, 'VmRSS');
+export const peakMemoryOf = (pid: number): number => mebibytesOf(pid, 'VmHWM');
+
+/** User and system time of all its threads, which Linux shows in hundredths of a second. */
+export function cpuSecondsOf(pid: number): number {
+  const [user, system] = readOf(pid, 'stat').split(') ')[1]?.split(' ').slice(11, 13) ?? [];
+  return (Number(user) + Number(system)) / 100;
+}

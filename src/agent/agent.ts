@@ -6,6 +6,7 @@ import { formatAddress, type ListenAddress } from '../model/network';
 import { VERSION } from '../model/release';
 import type { Host } from './account';
 import { seccompFilter } from './cage/seccomp';
+import { Connection } from './connection';
 import { examine } from './doctor';
 import { startAuditd } from './host/auditd';
 import { Cgroup, type Limits } from './host/cgroup';
@@ -41,8 +42,13 @@ async function requirePrerequisites(): Promise<void> {
   throw new UserError(`this machine cannot hold a cage, so the agent does not start: ${causes}`);
 }
 
-async function serve(host: Omit<Host, 'sshd'>, watchdog: Watchdog, options: AgentOptions): Promise<void> {
-  const { layout, identity, log } = host;
+async function serve(
+  host: Omit<Host, 'sshd'>,
+  watchdog: Watchdog,
+  connection: Connection,
+  options: AgentOptions,
+): Promise<void> {
+  const { layout, log } = host;
   const { leaseSeconds, stopSignal } = options;
   mkdirSync(layout.accounts, { recursive: true });
   writeFileSync(join(layout.folder, 'seccomp'), seccompFilter());
@@ -50,7 +56,7 @@ async function serve(host: Omit<Host, 'sshd'>, watchdog: Watchdog, options: Agen
   const keeper = new Keeper({ ...host, sshd }, watchdog, leaseSeconds);
   const address = formatAddress(options.advertise ?? sshd.address);
   const self = { address, hostKey: sshd.hostKey, agentVersion: VERSION };
-  const link = new Link(profileOf(identity), keeper, self, leaseSeconds, log);
+  const link = new Link(connection, keeper, self, leaseSeconds, log);
   let isAnnounced = false;
   const linked = link.run(() => {
     if (!isAnnounced) options.onReady(formatAddress(sshd.address));
@@ -79,7 +85,8 @@ export async function runAgent(options: AgentOptions): Promise<void> {
   await sweep(layout);
   discardTrialKeys(layout);
   await startAuditd();
-  const recorder = new Recorder(identity, layout, options);
+  const connection = new Connection(() => profileOf(readIdentity(layout.dataFolder)));
+  const recorder = new Recorder(identity, layout, connection, options);
   const cgroup = Cgroup.root().child(layout.name).create();
   const watchdog = new Watchdog(cgroup, lock, options.sweepCommand);
   try {
@@ -87,6 +94,7 @@ export async function runAgent(options: AgentOptions): Promise<void> {
     await serve(
       { identity, layout, cgroup, users: new Users(identity.nodeId), uids, limits, recorder, log },
       watchdog,
+      connection,
       options,
     );
   } finally {

@@ -1,7 +1,7 @@
 import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { Client } from '../client/client';
+import { Client, ServiceError } from '../client/client';
 import { readTextFile, writePrivateFile } from '../client/files';
 import { parseEndpoint, type Profile } from '../client/profile';
 import type { Layer } from '../model/actions/action';
@@ -79,7 +79,12 @@ export async function enrol(dataFolder: string, backend: Backend, token: string)
   const privateKey = readFileSync(draft, 'utf8');
   const client = new Client(profileOf({ ...backend, tenancy: '', nodeId, privateKey }));
   const body = { token, publicKey: publicHalf(privateKey) };
-  const { body: enrolled } = await client.request<Enrolled>({ method: 'POST', path: LINK_PATHS.enrolment, body });
+  const request = client.request<Enrolled>({ method: 'POST', path: LINK_PATHS.enrolment, body });
+  const { body: enrolled } = await request.catch((error: unknown) => {
+    if (!(error instanceof ServiceError) || error.code !== 'Conflict') throw error;
+    rmSync(draft);
+    throw new UserError('the key that an earlier attempt left has been revoked, and is now gone; enrol once more');
+  });
   const identity = { format: 1, ...enrolled, ...backend, privateKey };
   writePrivateFile(join(dataFolder, IDENTITY_FILE), JSON.stringify(identity, null, 2));
   rmSync(draft);

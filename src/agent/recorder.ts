@@ -9,11 +9,12 @@ import type { UidRange } from '../model/nodes/uids';
 import type { Sighting } from './capture/assembler';
 import { Capture, type CapturePosition } from './capture/capture';
 import { transferOf } from './capture/transfers';
+import type { Connection } from './connection';
 import { Forwarding } from './forwarding/forwarding';
 import { AuditRules } from './host/auditd';
 import type { Layout } from './host/layout';
 import type { User } from './host/users';
-import { type Identity, profileOf } from './identity';
+import type { Identity } from './identity';
 import type { Log } from './log';
 import { recoverSegments } from './spool/segments';
 import { Spool } from './spool/spool';
@@ -51,6 +52,7 @@ export class Recorder {
   constructor(
     private readonly identity: Identity,
     layout: Layout,
+    connection: Connection,
     private readonly options: RecorderOptions,
   ) {
     const folder = join(layout.dataFolder, 'spool');
@@ -63,7 +65,7 @@ export class Recorder {
       isBusy: () => this.spool.isBusy,
       onProgress: () => void this.spool.commit(),
     });
-    this.forwarding = new Forwarding(this.spool, { ...options, profile: profileOf(identity) }, (chain, why) => {
+    this.forwarding = new Forwarding(this.spool, { ...options, connection }, (chain, why) => {
       options.log({ chain, refused: why });
       for (const trail of this.trails.values())
         if (trail.state.head.chain === chain) trail.onFault(`The backend refuses its records: ${why}`);

@@ -5,6 +5,7 @@ import { consoleRoutes } from './console/routes';
 import { controlRoutes } from './controls/controls';
 import { eventRoutes } from './events/routes';
 import { evidenceRoutes } from './evidence/routes';
+import { retryTokenRoute } from './http/retry-tokens';
 import type { Route } from './http/route';
 import { apiKeyRoutes } from './identity/api-keys';
 import { compartmentRoutes } from './identity/compartments';
@@ -45,6 +46,7 @@ export const ROUTES: readonly Route[] = [
   ...logRoutes,
   ...searchRoutes,
   ...workRequestRoutes,
+  retryTokenRoute,
   ...requestRoutes,
   ...reportRoutes,
   ...evidenceRoutes,

@@ -16,6 +16,7 @@ import type { Log, Services } from './http/services';
 import { logRetentionWorker } from './logging/retention';
 import { JobRunner } from './jobs/runner/runner';
 import { type JobSettings, JobTools } from './jobs/runner/tools';
+import { Heartbeats } from './nodes/heartbeats';
 import { Signals } from './nodes/signals';
 import { silenceWorker } from './nodes/silence';
 import { Courier } from './notifications/courier';
@@ -71,15 +72,18 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const workers: Pick<Worker, 'wake' | 'stop'>[] = [];
     const announceWrite = (): void => workers.forEach((worker) => void worker.wake());
     const signals = new Signals({ database, clock, log });
+    const directory = new Directory();
+    const heartbeats = new Heartbeats({ database, directory, clock, log });
     const throttle = new Throttle(options.rateLimit ?? 0);
     const jobTools = new JobTools(options.jobs);
     const site = new ConsoleSite(options.console);
     const services: Services = {
       database,
-      directory: new Directory(),
+      directory,
       clock,
       log,
       signals,
+      heartbeats,
       throttle,
       jobTools,
       site,
@@ -112,13 +116,14 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
       tenancies,
       drain: () => void (health.isStopping = true),
       async catchUp(): Promise<void> {
+        await heartbeats.flush();
         for (const worker of workers) await worker.wake();
         await courier.catchUp();
       },
       async close(): Promise<void> {
         // A connection that was busy would otherwise be kept alive after its answer.
         const hangingUp = setInterval(() => app.server.closeIdleConnections(), 20);
-        await Promise.allSettled([app.close(), ...workers.map((worker) => worker.stop())]);
+        await Promise.allSettled([app.close(), heartbeats.stop(), ...workers.map((worker) => worker.stop())]);
         clearInterval(hangingUp);
         metrics?.close();
         await database.destroy();

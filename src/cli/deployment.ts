@@ -126,7 +126,7 @@ export async function plan(options: DeploymentOptions, file: string): Promise<vo
 }
 
 export async function deploy(options: DeploymentOptions, file: string): Promise<void> {
-  const { manifest, hosts, withPolicy } = await open(file, options, 'deploy');
+  const { manifest, hosts, states, withPolicy } = await open(file, options, 'deploy');
   const { backend, nodes } = manifest;
   const confirm = questioner(options);
   const changeBackend = (question: string): Promise<Change[]> =>
@@ -134,6 +134,7 @@ export async function deploy(options: DeploymentOptions, file: string): Promise<
 
   const first = backend ? await changeBackend('Apply these changes to the backend?') : [];
   const rest = await withPolicy(async (terraform) => {
+    await terraform.keepUnanswered(await states.read(options.stack));
     const policy = await terraform.plan();
     const kept = await terraform.ids(NODE_TYPE);
     const agents = await hosts.planAgents(nodes, kept);

@@ -27,6 +27,14 @@ interface Snapshot {
   readonly root_module?: { readonly resources?: { type: string; values: { id?: string; name?: string } }[] };
 }
 
+interface StateFile {
+  readonly resources?: {
+    readonly type: string;
+    readonly name: string;
+    readonly instances: { status?: string; deposed?: string; attributes: { id?: string | null } }[];
+  }[];
+}
+
 /** Where Terraform's output goes. Whatever is hidden is shown after all if Terraform fails. */
 export type Display = 'stdout' | 'stderr' | 'hidden';
 
@@ -52,6 +60,15 @@ export class Terraform {
   async init(): Promise<void> {
     mkdirSync(join(this.folder, LOCAL_MIRROR), { recursive: true });
     await this.run('hidden', 'init', '-input=false', `-plugin-dir=${LOCAL_MIRROR}`);
+  }
+
+  /** Terraform would replace an object whose create got no answer. If that exists, nothing is wrong with it. */
+  async keepUnanswered(state: string): Promise<void> {
+    const { resources = [] } = (state.includes('"tainted"') ? JSON.parse(state) : {}) as StateFile;
+    for (const { type, name, instances } of resources) {
+      if (instances.some(({ status, deposed, attributes }) => status === 'tainted' && !deposed && !attributes.id))
+        await this.run('hidden', 'untaint', ...LOCK_OPTIONS[this.locking], `${type}.${name}`);
+    }
   }
 
   /** Saves a plan for `apply`, and returns what it changes. */

@@ -60,3 +60,7 @@ export const EVENTS_SERVICE: Service = {
   wrapsLists: false,
   sortKeys: { time: 'TIME_CREATED', name: 'DISPLAY_NAME' },
 };
+
+export function retryTokenPath(token: string): string {
+  return `${OPCTL_SERVICE.basePath}/retryTokens/${token}`;
+}

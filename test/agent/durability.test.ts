@@ -1,12 +1,10 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { makeCertificate, scratch } from '../support/files';
+import { makeCertificate } from '../support/files';
+import { killableBackend } from '../support/killable';
 import { describeAsRoot, eventually } from '../support/machine';
-import { serve } from '../support/process';
 import { act, historyOf } from '../support/requests';
 import { newRsyslog } from '../support/rsyslog';
-import { connect } from '../support/sdk';
 import { enter, newSite } from '../support/visit';
 
 const numbersIn = (records) =>
@@ -15,19 +13,6 @@ const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
 const burst = (from, to) => `for ((n = ${from}; n <= ${to}; n++)); do /bin/true burst $n && echo $n; done`;
 const lastNumber = (session) => Number(session.output.match(/^\d+$/gm)?.at(-1) ?? 0);
 const numbersAt = (syslog) => [...new Set(syslog.lines('a1=burst').map((line) => Number(/a2=(\d+)/.exec(line)[1])))];
-
-/** A backend in a process of its own, which can be killed and started again. */
-async function killableBackend() {
-  const home = scratch();
-  let server = await serve(home);
-  const config = join(home, 'config');
-  const start = async () => (server = await serve(home, '--listen', new URL(server.url).host));
-  const database = join(
-    home,
-    readdirSync(home).find((name) => name.endsWith('.db')),
-  );
-  return { home, config, database, admin: connect(config), kill: () => server.stop('SIGKILL'), start };
-}
 
 async function problemOf(site, request) {
   const [node] = (await site.vendor.own('GET', `/accessRequests/${request.id}/nodes`)).items;

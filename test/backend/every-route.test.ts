@@ -119,6 +119,9 @@ const COLLECTIONS = {
   ...Object.fromEntries(
     ['caller', 'consoleLinks', 'overview', 'inbox', 'accessMatrix'].map((name) => [name, { existing: () => ({}) }]),
   ),
+  retryTokens: {
+    existing: (_, id = unique('token')) => admin.control({}, { opcRetryToken: id }).then(() => ({ id })),
+  },
   auditEvents: { existing: () => ({}), query: { startTime: '2031-05-01T00:00:00Z', endTime: '2031-05-02T00:00:00Z' } },
   topics: { existing: async () => ({ id: (await newTopic()).topicId }), body: named },
   subscriptions: {
@@ -155,6 +158,7 @@ const ACTIONS = {
   interactionRequest: () => ({ moreInfoDetails: 'Why?' }),
   issueToken: () => ({}),
   activity: () => ({}),
+  revokeKey: () => ({}),
   validateAssignment: () => ({}),
   reports: async () => reportBody((await node.orders()).turn),
   records: () => ({ runs: [] }),

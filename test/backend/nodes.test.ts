@@ -150,6 +150,46 @@ test('removing a silent node cuts it off, and the history says that it never con
   expect((await historyOf(admin, request)).at(-2).description).toMatch(/removed without confirming/);
 });
 
+test('a revoked key is gone for good, with its token and address; requests wait for the next key to confirm', async () => {
+  const resource = await lax();
+  const made = await admin.own('POST', '/nodes', nodeBody(resource));
+  const token = await tokenFor(admin, made);
+  const [node, request] = [await redeem(admin, made, token), await raise(vendor, resource)];
+  const waiting = node.orders({ after: String((await node.report()).revision), waitMilliseconds: '10000' });
+  const cutOff = refused(waiting, UNKNOWN);
+  const revokeKey = (user) => user.own('POST', `/nodes/${node.id}/actions/revokeKey`);
+  await refused(revokeKey(await admin.member('use operator-nodes in tenancy')), HIDDEN);
+  const { connection, address, hostKey } = await revokeKey(admin);
+  expect([connection, address, hostKey]).toEqual(['UNENROLLED', undefined, undefined]);
+  await cutOff;
+  await refused(redeem(admin, node, token), UNKNOWN, /token is unknown/);
+  await refused(redeem(admin, node, await tokenFor(admin, node)), CONFLICT, /has been revoked/);
+  expect((await decide(admin, request, 'revoke')).lifecycleState).toBe('REVOKING');
+  await (await redeem(admin, node, await tokenFor(admin, node), generateApiKey())).report();
+  expect(await stateOf(request)).toBe('REVOKED');
+});
+
+test('asking for orders keeps a resting node connected, but not one that has left', async () => {
+  const resource = await lax();
+  const all = [await enrolled(admin, resource), await enrolled(admin, resource), await enrolled(admin, resource)];
+  const [resting, quiet, leaving] = all;
+  const answers = [
+    await quiet.orders(),
+    await resting.report(),
+    await quiet.report(),
+    await leaving.report([], { isLeaving: true }),
+  ];
+  expect(answers.map(({ mayRest }) => mayRest)).toEqual([false, true, true, false]);
+  backend.clockOffset = 15_000;
+  for (const node of all) await node.orders({ isResting: String(node !== quiet) });
+  await backend.catchUp();
+  await passTime(backend, 25);
+  expect(await Promise.all(all.map(async (node) => (await node.orders()).mayRest))).toEqual([true, false, false]);
+  backend.clockOffset = 25_000;
+  const shown = await admin.own('GET', `/nodes/${resting.id}`).finally(() => (backend.clockOffset = 0));
+  expect(shown).toMatchObject({ connection: 'CONNECTED', name: resting.name });
+});
+
 // Last, since every change of policy after it would look at all of its requests again.
 test('a node is given 200 grants at most, and the next once one is gone', async () => {
   const resource = await lax();

@@ -4,11 +4,12 @@ import { Client as Postgres } from 'pg';
 import { startBackend } from '../../src/backend/server';
 import { updateEndpoints, writeFirstProfiles } from '../../src/local/first-profiles';
 import { afterFile, scratch } from './files';
+import { postgresUrl } from './postgres';
 import { connect } from './sdk';
 
 export async function newDatabase() {
   if (!globalThis.USES_POSTGRES) return join(scratch(), 'backend.db');
-  const urlOf = (name) => `postgres://opctl@localhost/${name}?host=${process.env.OPCTL_TEST_POSTGRES}`;
+  const urlOf = (name) => postgresUrl(process.env.OPCTL_TEST_POSTGRES, name);
   const name = `test_${randomUUID().replaceAll('-', '')}`;
   const server = new Postgres(urlOf('postgres'));
   await server.connect();

@@ -1,5 +1,5 @@
 const { execFileSync } = require('node:child_process');
-const { existsSync, readdirSync } = require('node:fs');
+const { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } = require('node:fs');
 const { delimiter, join } = require('node:path');
 
 const DEBIAN = '/usr/lib/postgresql';
@@ -20,4 +20,31 @@ function runPostgresTool(tool, folder, ...options) {
   });
 }
 
-module.exports = { findPostgres, owner, runPostgresTool };
+/** A server that listens only on a socket in its folder. */
+function newPostgres() {
+  const folder = mkdtempSync('/tmp/opctl-postgres-');
+  if (owner.uid) chownSync(folder, owner.uid, owner.gid);
+  runPostgresTool('initdb', folder, '--username=opctl', '--auth=trust', '--encoding=UTF8', '--no-locale', '--no-sync');
+  startPostgres(folder);
+  return folder;
+}
+
+function startPostgres(folder) {
+  // Only a crash of the whole machine could tell that nothing is flushed. Every backend of a file keeps its pool.
+  const settings = `-k ${folder} -h '' -c fsync=off -c max_connections=400`;
+  runPostgresTool('pg_ctl', folder, '-l', join(folder, 'log'), '-o', settings, '--wait', 'start');
+}
+
+/** The mode `immediate` is a crash: the next start recovers from the log. */
+function stopPostgres(folder, mode = 'immediate') {
+  runPostgresTool('pg_ctl', folder, '-m', mode, '--wait', 'stop');
+}
+
+function removePostgres(folder) {
+  if (existsSync(join(folder, 'data', 'postmaster.pid'))) stopPostgres(folder);
+  rmSync(folder, { recursive: true });
+}
+
+const postgresUrl = (folder, name = 'postgres') => `postgres://opctl@localhost/${name}?host=${folder}`;
+
+module.exports = { findPostgres, newPostgres, postgresUrl, removePostgres, startPostgres, stopPostgres };

@@ -10,14 +10,15 @@ export async function proxyTo(backend) {
     const { method, url, headers } = incoming;
     proxy.requests.push({ method, url, headers });
     const upstream = request(backend.url + url, { method, headers }, async (response) => {
-      const text = Buffer.concat(await response.toArray()).toString();
+      const text = Buffer.concat(await response.toArray().catch(() => [])).toString();
+      if (!response.complete) return outgoing.destroy();
       const reply = await proxy.tamper(incoming, { status: response.statusCode, headers: response.headers, text });
       if (!reply) return outgoing.destroy();
       outgoing
         .writeHead(reply.status, { ...reply.headers, 'content-length': Buffer.byteLength(reply.text) })
         .end(reply.text);
     });
-    incoming.pipe(upstream);
+    incoming.pipe(upstream.on('error', () => outgoing.destroy()));
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   afterFile(() => server.close().closeAllConnections());

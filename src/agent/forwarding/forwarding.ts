@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { Profile } from '../../client/profile';
 import type { SyslogServer } from '../../model/nodes/link';
+import type { Connection } from '../connection';
 import type { Log } from '../log';
 import { Cursor } from '../spool/cursor';
 import { Note } from '../spool/notes';
@@ -13,7 +13,7 @@ import { auditMessages } from './syslog-format';
 import { Uploader } from './upload';
 
 export interface ForwardingOptions {
-  readonly profile: Profile;
+  readonly connection: Connection;
   readonly hypervisorFolders: readonly string[];
   readonly log: Log;
 }
@@ -30,14 +30,14 @@ export class Forwarding {
 
   constructor(
     spool: Spool,
-    { profile, hypervisorFolders, log }: ForwardingOptions,
+    { connection, hypervisorFolders, log }: ForwardingOptions,
     onRefusal: (chain: string, why: string) => void,
   ) {
     const file = (name: string): string => join(spool.folder, name);
     this.serverNote = new Note(file('syslog.json'));
     this.server = this.serverNote.read();
     [this.backend, this.syslog] = [new Cursor(spool, 'backend'), new Cursor(spool, 'syslog')];
-    const uploader = new Uploader(profile, file('refused.jsonl'), onRefusal);
+    const uploader = new Uploader(connection, file('refused.jsonl'), onRefusal);
     const isWanted = (): boolean => Boolean(this.server?.takesHypervisorLogs);
     const hypervisor = new HypervisorLogs(hypervisorFolders, new Note(file('hypervisor.cursor')), isWanted, log);
     const moreRecords = (): string[] => this.syslog.read().flatMap(auditMessages);

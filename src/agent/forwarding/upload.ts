@@ -1,11 +1,10 @@
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readResponse, ServiceError } from '../../client/client';
-import type { Profile } from '../../client/profile';
-import { Transport } from '../../client/transport';
+import { ServiceError } from '../../client/client';
 import { headAfter, signHead } from '../../model/audit/chain';
 import type { AuditRecord, Receipt, Upload } from '../../model/audit/records';
 import { LINK_PATHS } from '../../model/nodes/link';
+import type { Connection } from '../connection';
 import type { Entry } from '../spool/segments';
 
 const ANSWER_MILLISECONDS = 20_000;
@@ -15,17 +14,14 @@ const TRICKLE = 100;
 
 /** Takes records to the backend, signed with the key that the node has now. */
 export class Uploader {
-  private readonly transport: Transport;
   private sentAt = -Infinity;
 
   constructor(
-    private readonly profile: Profile,
+    private readonly connection: Connection,
     /** Keeps what the backend will never take, which would otherwise hold up all that follows. */
     private readonly refusedFile: string,
     private readonly onRefusal: (chain: string, why: string) => void,
-  ) {
-    this.transport = new Transport(profile);
-  }
+  ) {}
 
   async deliver(entries: readonly Entry[], signal: AbortSignal): Promise<void> {
     const wait = this.sentAt + GATHERING_MILLISECONDS - performance.now();
@@ -39,7 +35,7 @@ export class Uploader {
     const runs = [...byChain.values()].map(({ accessRequestId, records }) => ({
       accessRequestId,
       records,
-      signature: signHead(headAfter(records.at(-1) as AuditRecord), this.profile.privateKey),
+      signature: signHead(headAfter(records.at(-1) as AuditRecord), this.connection.privateKey),
     }));
     const { refused } = await this.send({ runs }, signal).catch((error: unknown): Receipt => {
       if (!(error instanceof ServiceError) || error.code !== 'InvalidParameter') throw error;
@@ -52,19 +48,8 @@ export class Uploader {
     }
   }
 
-  private async send(body: Upload, stopping: AbortSignal): Promise<Receipt> {
+  private send(body: Upload, stopping: AbortSignal): Promise<Receipt> {
     this.sentAt = performance.now();
-    const abort = new AbortController();
-    const giveUp = (): void => abort.abort();
-    const timer = setTimeout(giveUp, ANSWER_MILLISECONDS);
-    stopping.addEventListener('abort', giveUp);
-    try {
-      return readResponse<Receipt>(
-        await this.transport.send({ method: 'POST', path: LINK_PATHS.records, body }, abort.signal),
-      ).body;
-    } finally {
-      clearTimeout(timer);
-      stopping.removeEventListener('abort', giveUp);
-    }
+    return this.connection.call({ method: 'POST', path: LINK_PATHS.records, body }, ANSWER_MILLISECONDS, stopping);
   }
 }

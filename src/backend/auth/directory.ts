@@ -5,7 +5,7 @@ import { Authorizer } from '../../policy/authorizer';
 import type { Database } from '../database/schema';
 import { DELETED } from '../database/table';
 import { compartments, policies } from '../identity/tables';
-import { RememberedUsers, type Signers } from './signers';
+import { RememberedSigners, type Signers } from './signers';
 
 export async function loadTree(database: Database): Promise<CompartmentTree> {
   const records = await compartments.find(database, {}, { includesRemoved: true });
@@ -61,7 +61,7 @@ export class Directory {
 
   private async currentView(database: Database): Promise<ReadersView> {
     const { iam, terms } = await readRevisions(database);
-    if (this.known?.revision !== terms) this.known = { revision: terms, signers: new RememberedUsers(database) };
+    if (this.known?.revision !== terms) this.known = { revision: terms, signers: new RememberedSigners(database) };
     const { signers } = this.known;
     return { signers, authorizer: await this.authorizerAt(database, iam) };
   }

@@ -4,7 +4,7 @@ import type { Database } from '../database/schema';
 import { apiKeys } from '../identity/tables';
 import { type Caller, findCaller } from './callers';
 
-const MOST_CACHED_KEYS = 10_000;
+const MOST_CACHED_KEYS = 30_000;
 
 /** The live keys and their active owners, by key id. */
 export interface Signers {
@@ -19,7 +19,7 @@ function remember<T>(cache: Map<string, T>, name: string, value: T): T {
 }
 
 // Parsing a key costs more than verifying with it.
-const parsedKeys = new Map<string, KeyObject>();
+const parsedKeys = new Map<string, { readonly pem: string; readonly key: KeyObject }>();
 
 /** Asks the database each time. */
 export class StoredSigners implements Signers {
@@ -27,7 +27,9 @@ export class StoredSigners implements Signers {
 
   async key(keyId: string): Promise<KeyObject | undefined> {
     const pem = (await apiKeys.getLive(this.database, keyId))?.keyValue;
-    return pem === undefined ? undefined : (parsedKeys.get(pem) ?? remember(parsedKeys, pem, readPublicKey(pem)));
+    if (pem === undefined) return undefined;
+    const known = parsedKeys.get(keyId);
+    return (known?.pem === pem ? known : remember(parsedKeys, keyId, { pem, key: readPublicKey(pem) })).key;
   }
 
   caller(keyId: string): Promise<Caller | undefined> {
@@ -35,19 +37,19 @@ export class StoredSigners implements Signers {
   }
 }
 
-/** Good for one revision of the terms. Nodes and operators are not remembered: their writes need not change those. */
-export class RememberedUsers extends StoredSigners {
-  private readonly users = new Map<string, { readonly key?: KeyObject; readonly caller: Caller }>();
+/** Good for one revision of the terms. Operators are not remembered: their writes need not change those. */
+export class RememberedSigners extends StoredSigners {
+  private readonly known = new Map<string, { readonly key?: KeyObject; readonly caller: Caller }>();
 
   override async key(keyId: string): Promise<KeyObject | undefined> {
-    return this.users.get(keyId)?.key ?? super.key(keyId);
+    return this.known.get(keyId)?.key ?? super.key(keyId);
   }
 
   override async caller(keyId: string): Promise<Caller | undefined> {
-    const known = this.users.get(keyId);
+    const known = this.known.get(keyId);
     if (known) return known.caller;
     const caller = await super.caller(keyId);
-    if (caller?.type === 'user') remember(this.users, keyId, { key: await super.key(keyId), caller });
+    if (caller && caller.type !== 'operator') remember(this.known, keyId, { key: await super.key(keyId), caller });
     return caller;
   }
 }

@@ -23,7 +23,11 @@ async function copyPostgres(source: Database, file: string): Promise<void> {
   try {
     const tables = await tablesOf(copy);
     const snapshot = source.transaction().setIsolationLevel('repeatable read').setAccessMode('read only');
-    await snapshot.execute((from) => copy.transaction().execute((to) => copyTables(from, to, tables)));
+    await snapshot.execute(async (from) => {
+      // It holds no lock that writers need, and the file may take long to flush.
+      await sql`set local idle_in_transaction_session_timeout = 0`.execute(from);
+      await copy.transaction().execute((to) => copyTables(from, to, tables));
+    });
     await sql`pragma wal_checkpoint(truncate)`.execute(copy);
   } finally {
     await copy.destroy();

@@ -1,6 +1,7 @@
-import { type Dialect, Kysely, Migrator, PostgresDialect } from 'kysely';
+import { type Dialect, Kysely, Migrator } from 'kysely';
 import { messageOf, UserError } from '../../model/errors';
 import { MIGRATIONS } from './migrations';
+import { postgresDialect } from './postgres';
 import type { Database, Schema } from './schema';
 import { sqliteDialect } from './sqlite';
 
@@ -23,12 +24,7 @@ export function placeOf(url: string): string {
 
 async function dialectFor(url: string): Promise<Dialect> {
   const file = sqliteFileOf(url);
-  if (file) return sqliteDialect(file);
-  const { Pool } = await import('pg');
-  const pool = new Pool({ connectionString: url, options: '-c synchronous_commit=on' });
-  // The pool replaces an idle connection that breaks; without a listener the event would end the process.
-  pool.on('error', () => undefined);
-  return new PostgresDialect({ pool });
+  return file ? sqliteDialect(file) : postgresDialect(url);
 }
 
 async function migrate(database: Database): Promise<void> {

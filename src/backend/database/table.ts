@@ -1,6 +1,7 @@
 import { CompiledQuery, type SelectQueryBuilder } from 'kysely';
 import type { DefinedTags } from '../../model/fields';
 import { snakeCase } from '../../model/text';
+import { readRows } from './memory';
 import type { Database, ObjectRow, ObjectTableName, Schema } from './schema';
 
 /** Nothing is ever erased: removing an object gives it this state. */
@@ -58,10 +59,7 @@ export class Table<T extends Stored> {
 
   /** Finds removed records too. */
   async get(database: Database, id: string): Promise<T | undefined> {
-    // Building this query takes longer than running it, and SQLite accepts PostgreSQL's `$1` too.
-    const query = CompiledQuery.raw(`select document from ${this.name} where id = $1`, [id]);
-    const [row] = (await database.executeQuery<{ document: string }>(query)).rows;
-    return row && (JSON.parse(row.document) as T);
+    return (await this.readWhere(database, 'id = $1', [id]))[0];
   }
 
   async getLive(database: Database, id: string): Promise<T | undefined> {
@@ -70,12 +68,19 @@ export class Table<T extends Stored> {
   }
 
   find(database: Database, where: Where, { includesRemoved = false } = {}): Promise<T[]> {
-    return this.read(this.select(database, where, includesRemoved).orderBy('created_at').orderBy('id'));
+    return this.readMatching(database, where, includesRemoved, 'order by created_at, id');
   }
 
   async findOne(database: Database, where: Where): Promise<T | undefined> {
-    const [record] = await this.read(this.select(database, where, false).limit(1));
-    return record;
+    return (await this.readMatching(database, where, false, 'limit 1'))[0];
+  }
+
+  /**
+   * For the commonest reads, since building a query takes longer than running it. The condition is SQL of our own, with
+   * `$1` for the first value; SQLite accepts PostgreSQL's spelling.
+   */
+  readWhere(database: Database, condition: string, values: readonly string[]): Promise<T[]> {
+    return this.read(database, CompiledQuery.raw(`select document from ${this.name} where ${condition}`, [...values]));
   }
 
   slice(database: Database, slice: Slice): Promise<T[]> {
@@ -89,7 +94,7 @@ export class Table<T extends Stored> {
     if (after) {
       query = query.where((row) => row(row.refTuple(column, 'id'), isDescending ? '<' : '>', row.tuple(...after)));
     }
-    return this.read(query.orderBy(column, direction).orderBy('id', direction).limit(limit));
+    return this.read(database, query.orderBy(column, direction).orderBy('id', direction).limit(limit).compile());
   }
 
   sortKey(record: T, sortBy: Slice['sortBy']): string {
@@ -124,7 +129,15 @@ export class Table<T extends Stored> {
     );
   }
 
-  private async read(query: Query): Promise<T[]> {
-    return (await query.execute()).map((row) => JSON.parse(row.document) as T);
+  private readMatching(database: Database, where: Where, includesRemoved: boolean, ending: string): Promise<T[]> {
+    const conditions = Object.keys(where).map((field, index) => `"${this.columnOf(field)}" = $${index + 1}`);
+    const state = includesRemoved ? 'true' : `lifecycle_state != '${DELETED.toLowerCase()}'`;
+    const values = Object.values(where).map((value) => value.toLowerCase());
+    return this.readWhere(database, `${[...conditions, state].join(' and ')} ${ending}`, values);
+  }
+
+  private async read(database: Database, query: CompiledQuery): Promise<T[]> {
+    const rows = await readRows(database, query as CompiledQuery<{ document: string }>);
+    return rows.map((row) => JSON.parse(row.document) as T);
   }
 }

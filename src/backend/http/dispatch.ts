@@ -70,13 +70,18 @@ async function read(route: Route, incoming: Incoming, services: Services): Promi
   const now = clock();
   const keyId = await verifySignature(signers, incoming, now);
   throttle.admit(keyId);
-  return runAuthorized(route, await callOf(route, incoming, keyId, { database, authorizer, now }, signers));
+  const call = await callOf(route, incoming, keyId, { database, authorizer, now }, signers);
+  if (!route.hold) return runAuthorized(route, call);
+  await route.hold(call, services);
+  const later = await directory.forReading(database);
+  const moment = { database, authorizer: later.authorizer, now: clock() };
+  return runAuthorized(route, await callOf(route, incoming, keyId, moment, later.signers));
 }
 
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
 export async function dispatch(asked: Route, incoming: Incoming, services: Services): Promise<Reply> {
   const route = withSession(asked, incoming, services.site);
-  if (route.method === 'GET' && !route.identify && !route.hold) return read(route, incoming, services);
+  if (route.method === 'GET' && !route.identify) return read(route, incoming, services);
   const keyId = route.identify
     ? ''
     : await verifySignature(new StoredSigners(services.database), incoming, services.clock());

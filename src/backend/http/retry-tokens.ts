@@ -1,6 +1,7 @@
+import { retryTokenPath } from '../../model/api';
 import type { Database } from '../database/schema';
-import { ApiError, invalid } from './errors';
-import type { Call, Reply } from './route';
+import { ApiError, invalid, notAuthorizedOrNotFound } from './errors';
+import type { Call, Reply, Route } from './route';
 
 const LIFETIME_MILLISECONDS = 24 * 3_600_000;
 
@@ -52,3 +53,23 @@ export async function oncePerToken(
 export async function invalidateRetryTokens(database: Database, objectId: string): Promise<void> {
   await database.updateTable('retry_tokens').set({ reply: null }).where('object_id', '=', objectId).execute();
 }
+
+/** Tells a caller whose answer was lost what their request made, without making it if it never arrived. */
+export const retryTokenRoute: Route = {
+  method: 'GET',
+  path: retryTokenPath(':id'),
+  operation: 'GetRetryToken',
+  async handle({ database, caller, gate, params }): Promise<Reply> {
+    const { object_id: objectId } =
+      (await database
+        .selectFrom('retry_tokens')
+        .select('object_id')
+        .where('caller_id', '=', caller.id)
+        .where('token', '=', params.id ?? '')
+        .executeTakeFirst()) ?? {};
+    if (!objectId)
+      throw notAuthorizedOrNotFound('no request of yours with this token is on record.', { isAbsent: true });
+    gate.admit(true, 'a token of your own');
+    return { status: 200, body: { objectId } };
+  },
+};

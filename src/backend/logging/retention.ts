@@ -1,7 +1,7 @@
 import { LOG } from '../../model/kinds';
 import { Worker } from '../background/worker';
 import type { Database } from '../database/schema';
-import { type Moment, type Services, write } from '../http/services';
+import { type Moment, type Services, writeQuietly } from '../http/services';
 import { type Log, logs } from './tables';
 
 const DAY = 86_400_000;
@@ -57,8 +57,7 @@ export function logRetentionWorker(services: Services): Worker {
     const logId = due.pop();
     if (!logId) return undefined;
     // Announcing the write would start the next step without a turn of the event loop.
-    const quietly = { ...services, announceWrite: (): void => undefined };
-    if (await write(quietly, (moment) => removeSome(moment, logId))) due.push(logId);
+    if (await writeQuietly(services, (moment) => removeSome(moment, logId))) due.push(logId);
     return now;
   }
   return new Worker('log retention', step, services);

@@ -5,12 +5,13 @@ import type { Enrolled } from '../../model/nodes/link';
 import { isOcid } from '../../model/ocid';
 import type { Caller } from '../auth/callers';
 import { DELETED, newObject } from '../database/table';
-import { notAuthenticated } from '../http/errors';
+import { conflict, notAuthenticated } from '../http/errors';
 import { bodyOf, parseBody } from '../http/input';
 import type { Call, Incoming, Reply } from '../http/route';
 import type { Moment } from '../http/services';
 import { identifyKey } from '../identity/api-keys';
 import { apiKeys } from '../identity/tables';
+import { markTermsChanged } from '../requests/terms-revision';
 import { signalResource } from './signals';
 import { type Node, nodes } from './tables';
 
@@ -40,10 +41,25 @@ export async function identifyByToken(incoming: Incoming, { database, now }: Mom
   return { type: 'node', id, name: node.name, groups: [] };
 }
 
-export async function retireKey({ database }: Moment, { keyId = '', resourceId }: Node): Promise<void> {
+/** The key stays on record, for the evidence that it has signed. */
+export async function retireKey({ database, now, caller }: Call, { keyId = '', resourceId }: Node): Promise<void> {
   const key = await apiKeys.getLive(database, keyId);
-  if (key) await apiKeys.save(database, { ...key, lifecycleState: DELETED });
+  if (key) {
+    const removal = { lifecycleState: DELETED, timeOfDeletion: now.toISOString(), removedBy: caller.id } as const;
+    await apiKeys.save(database, { ...key, ...removal });
+    await markTermsChanged(database);
+  }
   await signalResource(database, resourceId);
+}
+
+/**
+ * Whoever held the key may also hold a token, and may have reported a false address, so those go too. The node's
+ * holdings stay: its requests wait until it has been enrolled again and confirms, or is removed.
+ */
+export async function revokeKey(call: Call, node: Node): Promise<Node> {
+  await retireKey(call, node);
+  const forgotten = { keyId: undefined, enrolment: undefined, address: undefined, hostKey: undefined };
+  return nodes.save(call.database, { ...node, ...forgotten });
 }
 
 /** Enrolling again replaces the node's key, which cuts off whoever holds the old one. */
@@ -56,6 +72,8 @@ export async function redeemToken(call: Call, node: Node): Promise<Reply> {
   const key = identifyKey(tenancy, node.id, keyValue);
   const { enrolment } = node;
   if (!enrolment || (enrolment.usedBy ?? key.id) !== key.id) throw notAuthenticated(BAD_TOKEN);
+  if ((await apiKeys.get(database, key.id))?.lifecycleState === DELETED)
+    throw conflict('That key has been revoked or replaced; enrol with a new one.', ['publicKey']);
   await retireKey(call, node);
   await apiKeys.save(database, {
     ...{ ...key, keyValue, userId: node.id, compartmentId: tenancy, createdBy: node.id },

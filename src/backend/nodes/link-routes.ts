@@ -3,7 +3,7 @@ import { formatAddress, parseAddress } from '../../model/network';
 import { HEARTBEAT_SECONDS, LINK_PATHS, REPORT_FIELDS } from '../../model/nodes/link';
 import { ingest } from '../audit/ingest';
 import { conflict } from '../http/errors';
-import { bodyOf } from '../http/input';
+import { bodyOf, flagParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { takeFindings } from '../validations/findings';
 import { identifyByToken, redeemToken } from './enrolment';
@@ -11,7 +11,7 @@ import { hold, takeReport } from './holdings';
 import { ordersFor } from './orders';
 import { signalResource } from './signals';
 import { announceNode } from './silence';
-import { type Node, nodes, SILENCE_MILLISECONDS } from './tables';
+import { type Node, nodes, silenceBeginsAfter } from './tables';
 
 /** No route here takes an id: a node can name nothing but itself. */
 async function self({ database, caller, gate }: Call): Promise<Node> {
@@ -41,7 +41,7 @@ async function report(call: Call): Promise<Reply> {
   if (turn !== before.turn) throw conflict('The report is out of turn: it is late, or two agents share this identity.');
   const address = reachableAddress(listening, call);
   const seen = { address, hostKey, agentVersion, timeLastSeen: call.now.toISOString(), turn: turn + 1 };
-  const silentAt = isLeaving ? undefined : new Date(call.now.getTime() + SILENCE_MILLISECONDS).toISOString();
+  const silentAt = isLeaving ? undefined : silenceBeginsAfter(call.now);
   const node = await nodes.save(call.database, { ...before, ...seen, hasLeft: isLeaving, silentAt, isSilent: false });
   if (before.isSilent) await announceNode(call, node, 'NodeReturned');
   if (address !== before.address) await signalResource(call.database, node.resourceId);
@@ -63,7 +63,8 @@ export const linkRoutes: Route[] = [
   },
   {
     ...{ ...LINK, method: 'GET', path: LINK_PATHS.grants, operation: 'GetNodeGrants' },
-    async hold(call, { signals }): Promise<void> {
+    async hold(call, { signals, heartbeats }): Promise<void> {
+      if (flagParameter(call, 'isResting')) heartbeats.note(call.caller.id);
       const wait = Math.min(Number(call.query.waitMilliseconds), HEARTBEAT_SECONDS * 1000);
       if (wait > 0) await signals.wait((await self(call)).resourceId, Number(call.query.after), wait);
     },

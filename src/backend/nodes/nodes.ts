@@ -3,7 +3,7 @@ import { NODE } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { type Collection, needsFrom } from '../collections/collection';
 import { endpoint } from '../collections/operations';
-import { compartmentScope, listRoute } from '../collections/read-routes';
+import { compartmentScope, listRoute, objectReply } from '../collections/read-routes';
 import { checkNameIsFree } from '../collections/records';
 import { standardRoutes } from '../collections/standard-routes';
 import { loadForWrite } from '../collections/write-routes';
@@ -12,7 +12,7 @@ import { invalid } from '../http/errors';
 import { flagParameter } from '../http/input';
 import type { Route } from '../http/route';
 import { resources } from '../resources/tables';
-import { issueToken, retireKey } from './enrolment';
+import { issueToken, retireKey, revokeKey } from './enrolment';
 import { abandon } from './holdings';
 import { connectionOf, type Node, nodes } from './tables';
 
@@ -61,5 +61,13 @@ export const nodeRoutes: Route[] = standardRoutes(
     keepsTerms: true,
     // A token hands over the node's identity, which is as much as creating it.
     handle: async (call) => issueToken(call, await loadForWrite(call, collection, 'create')),
+  },
+  {
+    method: 'POST',
+    path: `${endpoint(collection, 'get').path}/actions/revokeKey`,
+    operation: 'RevokeNodeKey',
+    // It cuts the agent off, as removing the node does.
+    handle: async (call) =>
+      objectReply(call, collection, await revokeKey(call, await loadForWrite(call, collection, 'delete'))),
   },
 );

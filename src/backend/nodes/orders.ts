@@ -15,6 +15,7 @@ import { holdings, type Node, nodes } from './tables';
 
 /** Later grants wait. A node's report must stay within the limits of a request, or it would lose all of them. */
 const MOST_GRANTS = 200;
+const OPEN_ON_RESOURCE = 'resource_id = $1 and due_at is not null order by created_at, id';
 
 /** The actions of a request that reach a node, as they were defined when they were asked for. */
 export function actionsOn({ layer }: Node, { content }: StoredRequest): FixedAction[] {
@@ -81,11 +82,7 @@ export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
   const { database } = moment;
   // Read first: a change that comes while the rest is read must leave the node with an older revision.
   const revision = await revisionOf(database, node.resourceId);
-  const open = await accessRequests.slice(database, {
-    ...{ where: { resourceId: node.resourceId }, includesRemoved: true, sortBy: 'time', isDescending: false },
-    narrow: (query) => query.where('due_at', 'is not', null),
-    limit: Number.MAX_SAFE_INTEGER,
-  });
+  const open = await accessRequests.readWhere(database, OPEN_ON_RESOURCE, [node.resourceId.toLowerCase()]);
   const live: Grant[] = [];
   for (const request of open) live.push(...(await grantsOf(moment, node, request)));
   const held = await holdings.find(database, { nodeId: node.id });
@@ -106,5 +103,6 @@ export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
     endings,
     syslog,
     syslogTests: syslog && (await syslogTestsFor(database, node)),
+    mayRest: grants.length + held.length === 0 && node.silentAt !== undefined && node.address !== undefined,
   };
 }

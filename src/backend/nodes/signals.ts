@@ -1,9 +1,12 @@
 import { EventEmitter } from 'node:events';
+import { CompiledQuery } from 'kysely';
 import { Worker } from '../background/worker';
 import type { Database } from '../database/schema';
 import type { Services } from '../http/services';
 
 const STOPPED = Symbol('stopped');
+/** How long a revoke through another process may go unnoticed. */
+const POLL_MILLISECONDS = 200;
 
 async function latestRevision(database: Database): Promise<number> {
   const query = database.selectFrom('resource_signals').select((row) => row.fn.max('revision').as('revision'));
@@ -21,8 +24,8 @@ export async function signalResource(database: Database, resourceId: string): Pr
 }
 
 export async function revisionOf(database: Database, resourceId: string): Promise<number> {
-  const query = database.selectFrom('resource_signals').select('revision').where('resource_id', '=', resourceId);
-  return Number((await query.executeTakeFirst())?.revision ?? 0);
+  const query = CompiledQuery.raw('select revision from resource_signals where resource_id = $1', [resourceId]);
+  return Number((await database.executeQuery<{ revision: unknown }>(query)).rows[0]?.revision ?? 0);
 }
 
 /** Wakes the nodes that wait on this process for news of their resource, whichever process wrote it. */
@@ -61,11 +64,12 @@ export class Signals {
     return this.worker.stop();
   }
 
-  private async spread(): Promise<void> {
+  private async spread(): Promise<Date> {
     const changed = this.services.database.selectFrom('resource_signals').selectAll().where('revision', '>', this.seen);
     for (const { resource_id: resourceId, revision } of await changed.execute()) {
       this.seen = Math.max(this.seen, Number(revision));
       this.news.emit(resourceId, Number(revision));
     }
+    return new Date(this.services.clock().getTime() + POLL_MILLISECONDS);
   }
 }

@@ -41,6 +41,10 @@ export function chainsWith({ chains = [] }: Holding, chain?: string): readonly s
   return chain === undefined || chains.includes(chain) || chains.length >= MOST_CHAINS ? chains : [...chains, chain];
 }
 
+export function silenceBeginsAfter(seen: Date): string {
+  return new Date(seen.getTime() + SILENCE_MILLISECONDS).toISOString();
+}
+
 export function connectionOf({ keyId, hasLeft, timeLastSeen = '' }: Node, now: Date): NonNullable<Node['connection']> {
   if (!keyId) return 'UNENROLLED';
   return !hasLeft && now.getTime() - Date.parse(timeLastSeen) < SILENCE_MILLISECONDS ? 'CONNECTED' : 'UNREACHABLE';

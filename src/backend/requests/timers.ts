@@ -1,6 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Worker } from '../background/worker';
-import { momentOf, type Services, write } from '../http/services';
+import { withMemory } from '../database/memory';
+import { type Moment, momentOf, type Services, write } from '../http/services';
 import { isUnchanged, settleStored, upToDate } from './store';
 import { accessRequests } from './tables';
 import { readTermsRevision } from './terms-revision';
@@ -20,12 +21,7 @@ class Timekeeper {
     this.hasFailed = false;
     await this.fireDue();
     const revision = await readTermsRevision(this.services.database);
-    if (revision !== this.checkedRevision) {
-      for (const [index, { id }] of (await this.open()).entries()) {
-        if (index % BATCH === BATCH - 1) await this.fireDue();
-        await this.update(id);
-      }
-    }
+    if (revision !== this.checkedRevision) await this.checkAll();
     if (this.hasFailed) return undefined;
     this.checkedRevision = revision;
     const [next] = await this.open({ limit: 1 });
@@ -44,15 +40,26 @@ class Timekeeper {
   }
 
   private async fireDue(): Promise<void> {
-    for (const { id } of await this.open({ dueBy: this.services.clock() })) await this.update(id);
+    for (const { id } of await this.open({ dueBy: this.services.clock() }))
+      await this.update(id, await momentOf(this.services));
+  }
+
+  /** The requests of a batch share what is read of the terms. Should those change meanwhile, another check follows. */
+  private async checkAll(): Promise<void> {
+    const open = await this.open();
+    for (let start = 0; start < open.length; start += BATCH) {
+      const view = await momentOf({ ...this.services, database: withMemory(this.services.database) });
+      for (const { id } of open.slice(start, start + BATCH)) await this.update(id, view);
+      await this.fireDue();
+    }
   }
 
   /** Looks first without the write lock. Under it the request is read again, so that a timer fires once. */
-  private async update(id: string): Promise<void> {
+  private async update(id: string, view: Moment): Promise<void> {
     const { services } = this;
     try {
       const seen = await accessRequests.get(services.database, id);
-      if (seen && !isUnchanged(seen, await upToDate(await momentOf(services), seen))) {
+      if (seen && !isUnchanged(seen, await upToDate({ ...view, now: services.clock() }, seen))) {
         await write(services, async (moment) => {
           const request = await accessRequests.get(moment.database, id);
           if (request) await settleStored(moment, request);

@@ -62,10 +62,22 @@ export async function list(options: NodeFlags): Promise<void> {
   );
 }
 
+async function existing(client: Client, { resource }: NodeFlags, name: string): Promise<Node> {
+  const node = await findNode(client, name, resource);
+  if (!node) throw new UserError(`there is no node ${quote(name)}`);
+  return node;
+}
+
+export async function revokeKey(options: NodeFlags, name: string): Promise<void> {
+  const client = new Client(loadProfile(options));
+  const path = `${objectPath(NODE, (await existing(client, options, name)).id)}/actions/revokeKey`;
+  const { body: node } = await client.request<Node>({ method: 'POST', path });
+  print(options, node, `Revoked the key of ${node.name}. It gives no access until it is enrolled again.`);
+}
+
 export async function remove(options: NodeFlags, name: string): Promise<void> {
   const client = new Client(loadProfile(options));
-  const node = await findNode(client, name, options.resource);
-  if (!node) throw new UserError(`there is no node ${quote(name)}`);
+  const node = await existing(client, options, name);
   await client.request({ method: 'DELETE', path: objectPath(NODE, node.id) });
   print(options, { ...node, lifecycleState: 'DELETED' }, `Removed ${node.name}`);
 }

@@ -4,11 +4,19 @@ import type { NodeFlags } from '../commands/node';
 import type { SshFlags } from '../commands/ssh';
 import { action } from '../output';
 
+const USAGES = {
+  enroll: 'enroll <name>',
+  token: 'token <name>',
+  list: 'list',
+  revokeKey: 'revoke-key <name>',
+  remove: 'remove <name>',
+};
+
 export function addNodeCommands(program: Command): void {
   const parent = program.command('node').description('the machines on which agents give access');
-  const command = (name: 'enroll' | 'token' | 'list' | 'remove', description: string): Command =>
+  const command = (name: keyof typeof USAGES, description: string): Command =>
     parent
-      .command(name === 'list' ? name : `${name} <name>`)
+      .command(USAGES[name])
       .description(description)
       .option('--resource <name>', 'its resource: a name, COMPARTMENT:NAME or an OCID')
       .action(action<NodeFlags>(async (options, node = '') => (await import('../commands/node'))[name](options, node)));
@@ -20,6 +28,7 @@ export function addNodeCommands(program: Command): void {
     .requiredOption('--data <dir>', 'where the node keeps its keys');
   command('token', 'register a node, and print a one-time token for "opctl agent enroll" there').addOption(layer());
   command('list', 'list nodes, and whether their agents are in touch');
+  command('revokeKey', "revoke a node's key, which ends all access there until it is enrolled again");
   command('remove', 'remove a node, which cuts its agent off');
 
   program

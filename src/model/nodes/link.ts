@@ -61,6 +61,8 @@ export interface Orders {
   readonly syslog?: SyslogServer;
   /** The validations that wait for this node to send a test message there. */
   readonly syslogTests?: readonly string[];
+  /** Whether the backend expects no report. A node that holds nothing may then ask with `isResting` as its heartbeat. */
+  readonly mayRest?: boolean;
 }
 
 const LONGEST_PROBLEM = 1000;

@@ -1,5 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import { ServiceError } from '../../client/client';
-import { UserError } from '../../model/errors';
+import { messageOf, UserError } from '../../model/errors';
 import { type DefinedTags, isInput, type Values } from '../../model/fields';
 import { type Kind, readObject, titleOf } from '../../model/kinds/kind';
 import { flattenDefinedTags } from '../../model/tags';
@@ -10,12 +11,14 @@ import { toApi, toState } from './convert';
 import { areEquivalent } from './equivalence';
 import { asFailure, refuseInvalid, statementProblems } from './failures';
 import { hasFailed, planChange } from './plan';
-import { type Remote, remoteFor } from './remote';
+import { type Created, type Remote, remoteFor } from './remote';
 import { blockOf, namedFields } from './schema';
 import type { Session } from './session';
 
 const LONGEST_WAIT_MILLISECONDS = 20 * 60_000;
 const POLL_MILLISECONDS = 500;
+const UNANSWERED =
+  'It may exist all the same, and the next run finds out. "opctl deploy" then keeps it; with plain Terraform, "terraform untaint" does.';
 
 function tagNames(state: State): Set<string> {
   return new Set(Object.keys(state.defined_tags ?? {}).map((name) => name.toLowerCase()));
@@ -47,10 +50,7 @@ export class ManagedResource implements ResourceType {
   }
 
   async create(planned: State): Promise<Instance> {
-    const values = toApi(this.kind.fields, planned);
-    const { id, object } = await this.attempt('create', () =>
-      this.session.write(() => this.remote.create(values), { releases: false }),
-    );
+    const { id, object } = await this.attempt('create', () => this.send(planned));
     const made = this.instance({ ...planned, id });
     return this.attempt('create', () => this.outcome(made, object), made);
   }
@@ -58,7 +58,8 @@ export class ManagedResource implements ResourceType {
   read(current: Instance): Promise<Instance | null> {
     return this.attempt('read', async () => {
       this.checkTenancy(current);
-      const object = await this.remote.read(String(current.state.id)).catch(explainLostAccess);
+      const id = await this.idOf(current);
+      const object = id && (await this.remote.read(id).catch(explainLostAccess));
       return object && object.lifecycleState !== 'DELETED'
         ? this.instance(this.reconcile(object, current.state), current)
         : null;
@@ -85,9 +86,10 @@ export class ManagedResource implements ResourceType {
   }
 
   delete(prior: Instance): Promise<void> {
-    const id = String(prior.state.id);
     return this.attempt('delete', async () => {
       this.checkTenancy(prior);
+      const id = await this.idOf(prior);
+      if (!id) return;
       await this.session.write(() => this.remote.delete(id, toApi(this.kind.fields, prior.state)), { releases: true });
       const object = this.kind.unsettled && (await this.settled(id));
       if (object && object.lifecycleState !== 'DELETED') throw failureOf(object);
@@ -127,6 +129,23 @@ export class ManagedResource implements ResourceType {
     } catch (error) {
       throw asFailure(error, this.summary(verb), this.kind.fields, leaves);
     }
+  }
+
+  /** A create that gets no answer may have taken effect. The state then keeps its token in place of an id. */
+  private async send(planned: State): Promise<Created> {
+    const [values, retryToken] = [toApi(this.kind.fields, planned), randomUUID()];
+    const { state, memo } = this.instance({ ...planned, id: null });
+    try {
+      return await this.session.write(() => this.remote.create(values, retryToken), { releases: false });
+    } catch (error) {
+      if (error instanceof ServiceError && error.status < 500) throw error;
+      const unanswered = { state, memo: { ...memo, retryToken } };
+      throw asFailure(new UserError(`${messageOf(error)}\n${UNANSWERED}`), this.summary('create'), {}, unanswered);
+    }
+  }
+
+  private async idOf({ state, memo }: Instance): Promise<string | undefined> {
+    return state.id === null && memo.retryToken ? this.remote.createdWith(String(memo.retryToken)) : String(state.id);
   }
 
   private summary(verb: string): string {

@@ -1,6 +1,6 @@
 import { unlessAbsent } from '../../client/client';
 import { collectionPath, objectPath } from '../../client/paths';
-import { OPCTL_SERVICE } from '../../model/api';
+import { OPCTL_SERVICE, retryTokenPath } from '../../model/api';
 import { UserError } from '../../model/errors';
 import type { Values } from '../../model/fields';
 import { API_KEY, LOG } from '../../model/kinds';
@@ -30,11 +30,12 @@ export class Remote {
     return (await unlessAbsent(this.session.client.request({ method: 'GET', path: this.readPath(id) })))?.body;
   }
 
-  async create(values: Values): Promise<Created> {
+  async create(values: Values, retryToken: string): Promise<Created> {
     const { client } = this.session;
     const { body, headers } = await client.request({
       method: 'POST',
       path: collectionPath(this.kind, values),
+      headers: { 'opc-retry-token': retryToken },
       body: this.createBody(values),
     });
     if (!this.kind.service.usesWorkRequests) return { id: String(body.id), object: body };
@@ -46,6 +47,13 @@ export class Remote {
     const id = work.resources[0]?.identifier;
     if (work.status !== 'SUCCEEDED' || !id) throw new UserError(`its work request is ${work.status}`);
     return { id };
+  }
+
+  /** The id of what a create with this token made, if it reached the backend. */
+  async createdWith(retryToken: string): Promise<string | undefined> {
+    const path = retryTokenPath(encodeURIComponent(retryToken));
+    return (await unlessAbsent(this.session.client.request<{ objectId: string }>({ method: 'GET', path })))?.body
+      .objectId;
   }
 
   async update(id: string, values: Values): Promise<void> {

@@ -1,4 +1,4 @@
-import { IDENTITY_SERVICE, LOGGING_SERVICE, OPCTL_SERVICE } from '../../../model/api';
+import { IDENTITY_SERVICE, LOGGING_SERVICE, OPCTL_SERVICE, retryTokenPath } from '../../../model/api';
 import { ACCESS_REQUEST } from '../../../model/kinds/access-request';
 import { READ_ONLY_KINDS, WRITABLE_KINDS } from '../../../model/stacks/resource-kinds';
 import { type Caller, groupsOf } from '../../auth/callers';
@@ -22,6 +22,7 @@ const PROVIDER_CALLS = new Set([
   ].map(({ method, path }) => `${method} ${path}`),
   ...['history', 'auditLogReport'].map((part) => `GET ${endpoint({ kind: ACCESS_REQUEST }, 'get').path}/${part}`),
   `GET ${OPCTL_SERVICE.basePath}/logs/:id`,
+  `GET ${retryTokenPath(':id')}`,
   ...[IDENTITY_SERVICE, LOGGING_SERVICE].map(({ basePath }) => `GET ${basePath}/workRequests/:id`),
 ]);
 
