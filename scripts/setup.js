@@ -5,6 +5,7 @@ const { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync }
 const { join } = require('node:path');
 
 const root = join(__dirname, '..');
+const SOURCES = ['src', 'constructs', 'stacks', 'scripts', 'package.json', 'package-lock.json'];
 
 /** @param {string[]} paths @returns {string} */
 function digestOf(paths) {
@@ -47,6 +48,12 @@ function install() {
   if (status !== 0) throw new Error('npm ci failed');
 }
 
+function writeTypes() {
+  const words = [require.resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json'];
+  const { status } = spawnSync(process.execPath, words, { cwd: root, stdio: ['ignore', 2, 2] });
+  if (status !== 0) throw new Error('the type declarations could not be written');
+}
+
 async function main() {
   const [major, minor] = process.versions.node.split('.').map(Number);
   if (major < 20 || (major === 20 && minor < 19))
@@ -57,11 +64,8 @@ async function main() {
     return require('./bundle').bundle();
   };
   if (process.argv.includes('--rebuild')) rmSync(join(root, 'dist'), { recursive: true, force: true });
-  await unlessCurrent(
-    'dist/.built',
-    ['src', 'constructs', 'stacks', 'scripts', 'package.json', 'package-lock.json'],
-    build,
-  );
+  await unlessCurrent('dist/.built', SOURCES, build);
+  if (process.argv.includes('--types')) await unlessCurrent('dist/.typed', SOURCES, writeTypes);
 }
 
 main().catch((error) => {

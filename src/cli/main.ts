@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { VERSION } from '../model/release';
-import { ACCESS_STACK } from '../model/settings';
+import { ACCESS_STACK, STARTER_MANIFEST } from '../model/settings';
 import type { DeploymentOptions } from './deployment';
 import { addAgentCommands } from './usage/agent';
 import { addAssignmentCommands } from './usage/assignment';
@@ -21,7 +21,7 @@ import { addStateCommands } from './usage/state';
 import { action, addCommonOptions, reportFailure } from './output';
 
 // Each command's code is loaded when it runs: CDKTF and the backend take longer to load than most commands take.
-const program = new Command('opctl')
+export const program = new Command('opctl')
   .description('Operator access control as code.')
   .version(VERSION)
   .configureHelp({ showGlobalOptions: true });
@@ -30,18 +30,22 @@ addCommonOptions(program);
 addReviewCommands(program);
 
 const DEPLOYMENTS = {
-  plan: 'show what deploying a manifest would change; exits 2 if that is anything',
-  deploy: 'apply a manifest; with no backend configured, first start a local one',
+  plan: `show what deploying a manifest (default: ${STARTER_MANIFEST}) would change; exits 2 if that is anything`,
+  deploy: `apply a manifest (default: ${STARTER_MANIFEST}); with no backend configured, first start a local one`,
   destroy: 'remove everything that a manifest deployed',
 } as const;
 
 for (const name of ['plan', 'deploy', 'destroy'] as const) {
   const command = program
-    .command(`${name} <file>`)
+    .command(name === 'destroy' ? `${name} <file>` : `${name} [file]`)
     .description(DEPLOYMENTS[name])
     .option('--stack <name>', 'the Terraform state to use; each manifest needs its own', ACCESS_STACK)
     .option('--shared-state', 'keep that state in the backend, from now on (default: OPCTL_STATE is shared)')
-    .action(action<DeploymentOptions>(async (options, file) => (await import('./deployment'))[name](options, file)));
+    .action(
+      action<DeploymentOptions>(async (options, file = STARTER_MANIFEST) =>
+        (await import('./deployment'))[name](options, file),
+      ),
+    );
   if (name !== 'plan') command.option('--auto-approve', 'do not ask before changing anything');
   if (name === 'deploy') command.option('--repair', 'visit every host, and restore what is missing or stopped');
 }
@@ -84,4 +88,5 @@ addHostCommands(program);
 addStackCommands(program);
 addStateCommands(program);
 
-program.parseAsync().catch(reportFailure);
+// The snapshot of the public API and the manual's tests load this file only to read the commands.
+if (require.main === module) program.parseAsync().catch(reportFailure);

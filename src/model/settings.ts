@@ -5,6 +5,8 @@ export const VENDOR_PROFILE = 'VENDOR';
 export const DEFAULT_LISTEN = '127.0.0.1:8720';
 /** The stack that `npm start` and `opctl deploy` share. */
 export const ACCESS_STACK = 'access';
+/** What `opctl init` writes, and so what `plan` and `deploy` take if given no file. */
+export const STARTER_MANIFEST = 'fleet.yaml';
 
 /** The folder that holds the config file, the embedded database and Terraform's state. */
 export function homeDirectory(): string {

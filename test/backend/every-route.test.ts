@@ -8,6 +8,7 @@ import { testBackend } from '../support/backend';
 import { recordedRequest } from '../support/evidence';
 import { notifier, toTopics } from '../support/notifications';
 import { enrolled, nodeBody, reportBody, tokenFor } from '../support/nodes';
+import { departures } from '../support/openapi';
 import { application, raise, sshKey } from '../support/requests';
 import { connect, EXADATA, HIDDEN, INVALID, refused, unique } from '../support/sdk';
 
@@ -205,7 +206,9 @@ test.each(routes.filter(({ identify }) => !identify).map((route) => [route.metho
     expect((await fetch(backend.url + request.path, { method: request.method })).status).toBe(401);
     for (const other of others)
       await refused(other.client.request(request), other === nobody && /Lookup/.test(route.path) ? INVALID : HIDDEN);
-    expect((await new Transport(rightful.client.profile).send(request)).status).toBeLessThan(300);
+    const response = await new Transport(rightful.client.profile).send(request);
+    expect(response.status).toBeLessThan(300);
+    expect(departures(route, request, response)).toEqual([]);
   },
 );
 

@@ -3,6 +3,7 @@ import { stackRoutes } from '../../src/backend/saved-stacks/routes';
 import { stateRoutes } from '../../src/backend/states/routes';
 import { uploadState } from '../../src/client/stacks/states';
 import { testBackend } from '../support/backend';
+import { departures } from '../support/openapi';
 import { connect, HIDDEN, refused, unique } from '../support/sdk';
 import { manager, stateFile, TRIVIAL, upload } from './support';
 
@@ -61,7 +62,9 @@ test.each(routes.filter(({ identify }) => !identify).map((route) => [route.opera
     expect((await fetch(backend.url + path, { method: route.method })).status).toBe(401);
     for (const other of operation === 'ListTerraformVersions' ? [operator] : [nobody, operator])
       await refused(other.client.request(request), HIDDEN);
-    expect((await admin.client.transport.send(request)).status).toBeLessThan(300);
+    const response = await admin.client.transport.send(request);
+    expect(response.status).toBeLessThan(300);
+    expect(departures(route, request, response)).toEqual([]);
   },
 );
 

@@ -7,6 +7,8 @@ for (const name of Object.keys(process.env)) {
   if (/^(OPCTL_(?!TEST_)|TF_|CDKTF_)/.test(name)) delete process.env[name];
 }
 // No test trusts the machine's certificates, and reading them slows each of the thousands of Node processes.
+/** For npm, whose registry may need them. */
+export const MACHINE_CERTIFICATES = { NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
 delete process.env.NODE_EXTRA_CA_CERTS;
 Object.assign(process.env, { CHECKPOINT_DISABLE: '1', TF_CLI_CONFIG_FILE: '/dev/null' });
 

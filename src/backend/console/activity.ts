@@ -89,10 +89,14 @@ function readCursor(cursor = ''): Map<string, number> {
   return new Map(parts.map((part) => [part.slice(0, 32), Number(part.slice(33))]));
 }
 
+export const ACTIVITY_FIELDS = {
+  after: { type: 'string', mode: 'optional', description: 'The last `cursor`.' },
+} as const;
+
 /** Read from the records themselves, so that it needs no log and shows nothing that the report does not. */
 export async function followActivity(call: Call): Promise<Reply> {
   const { id: accessRequestId } = await loadForUser(call, 'OPERATOR_CONTROL_ACCESSREQUEST_READ');
-  const { after } = bodyOf(call, { after: { type: 'string', mode: 'optional', description: 'The last `cursor`.' } });
+  const { after } = bodyOf(call, ACTIVITY_FIELDS);
   const [seen, all] = [readCursor(after), await chains.find(call.database, { accessRequestId })];
   const news = [];
   for (const chain of all) {

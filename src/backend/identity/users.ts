@@ -43,12 +43,14 @@ export const userCollection: Collection<typeof USER, User> = {
   },
 };
 
+export const USER_STATE_FIELDS = {
+  blocked: { type: 'boolean', mode: 'required', description: 'Whether to refuse its keys.' },
+} as const;
+
 async function updateState(call: Call): Promise<Reply> {
   const previous = await loadForWrite(call, userCollection, 'update');
   call.gate.require({ permissions: ['USER_UNBLOCK'] }, await targetOf(call, userCollection, previous));
-  const { blocked } = bodyOf(call, {
-    blocked: { type: 'boolean', mode: 'required', description: 'Whether to refuse its keys.' },
-  });
+  const { blocked } = bodyOf(call, USER_STATE_FIELDS);
   const record = await commit(
     call,
     userCollection,

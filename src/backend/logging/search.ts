@@ -17,7 +17,7 @@ import { leavesOf } from './query/values';
 export const SEARCHES = new Lane(3, 30_000);
 const FIELD_TYPES = { text: 'STRING', time: 'STRING', number: 'NUMBER', boolean: 'BOOLEAN' } as const;
 
-const SEARCH_FIELDS = {
+export const SEARCH_FIELDS = {
   ...QUERY_FIELDS,
   timeStart: { type: 'string', mode: 'required', description: 'Included.' },
   timeEnd: { type: 'string', mode: 'required', description: 'Not included.' },

@@ -15,7 +15,7 @@ import { SEARCHES } from './search';
 const TAILS = new Lane(2, 30_000);
 const ENTRIES_LOOKED_AT = 20_000;
 
-const TAIL_FIELDS = {
+export const TAIL_FIELDS = {
   ...QUERY_FIELDS,
   after: { type: 'string', mode: 'optional', description: 'The last `cursor`, or `0` for the oldest entry there is.' },
   last: {

@@ -62,13 +62,15 @@ export async function revokeKey(call: Call, node: Node): Promise<Node> {
   return nodes.save(call.database, { ...node, ...forgotten });
 }
 
+export const ENROLMENT_FIELDS = {
+  token: { type: 'string', mode: 'required', description: 'From the node.' },
+  publicKey: API_KEY.fields.keyValue,
+} as const;
+
 /** Enrolling again replaces the node's key, which cuts off whoever holds the old one. */
 export async function redeemToken(call: Call, node: Node): Promise<Reply> {
   const { database, tenancyId: tenancy, now } = call;
-  const { publicKey: keyValue } = bodyOf(call, {
-    token: { type: 'string', mode: 'required', description: 'From the node.' },
-    publicKey: API_KEY.fields.keyValue,
-  });
+  const { publicKey: keyValue } = bodyOf(call, ENROLMENT_FIELDS);
   const key = identifyKey(tenancy, node.id, keyValue);
   const { enrolment } = node;
   if (!enrolment || (enrolment.usedBy ?? key.id) !== key.id) throw notAuthenticated(BAD_TOKEN);

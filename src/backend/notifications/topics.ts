@@ -53,12 +53,14 @@ export function loadTopicFor(call: Call, permission: Permission, id?: string, pa
   return loadFor(call, { ...topicCollection, need: () => ({ permissions: [permission] }) }, 'get', id, path);
 }
 
+export const MESSAGE_FIELDS = {
+  title: { type: 'string', mode: 'optional', maxLength: 255, description: 'The subject of mail.' },
+  body: { type: 'string', mode: 'required', description: 'Plain text.' },
+} as const;
+
 async function publish(call: Call): Promise<Reply> {
   const topic = await loadTopicFor(call, 'ONS_TOPIC_PUBLISH');
-  const { title = `Message on ${topic.name}`, body } = bodyOf(call, {
-    title: { type: 'string', mode: 'optional', maxLength: 255, description: 'The subject of mail.' },
-    body: { type: 'string', mode: 'required', description: 'Plain text.' },
-  });
+  const { title = `Message on ${topic.name}`, body } = bodyOf(call, MESSAGE_FIELDS);
   if (Buffer.byteLength(body) > LARGEST_MESSAGE_BYTES) throw invalid(['body'], 'is over 64 KB');
   const message = { id: randomUUID(), title, body };
   await enqueue(call, await parcelsForTopic(call.database, topic.id, message));

@@ -20,12 +20,12 @@ const LIST = endpoint({ kind: ACCESS_REQUEST }, 'list');
 const INSPECTING = 'OPERATOR_CONTROL_ACCESSREQUEST_INSPECT';
 const AUDIT_TYPE = /^(command|keystroke)s?([-_ ](audit|level))?$/i;
 
-const REMARK = { approverComment: COMMENT };
-const DECISION = {
+export const REMARK = { approverComment: COMMENT };
+export const DECISION = {
   ...REMARK,
   decisionId: { type: 'string', mode: 'optional', maxLength: 16, description: "The request's `pendingDecisionId`." },
 } as const;
-const APPROVAL = {
+export const APPROVAL = {
   ...DECISION,
   additionalMessage: { ...COMMENT, description: 'For the operator to read.' },
   auditType: { type: 'strings', mode: 'optional', maxLength: 64, description: 'What to record.' },

@@ -59,13 +59,15 @@ export function requireText(field: string, text: string): string {
   return text;
 }
 
+export const INTERACTION_FIELDS = { moreInfoDetails: { ...COMMENT, mode: 'required' } } as const;
+
 /** Posts a question or an answer. */
 export async function converse(
   call: Call,
   request: StoredRequest,
   speaker: Pick<Interaction, 'userId' | 'userName' | 'userType'>,
 ): Promise<Reply> {
-  const { moreInfoDetails } = bodyOf(call, { moreInfoDetails: { ...COMMENT, mode: 'required' } });
+  const { moreInfoDetails } = bodyOf(call, INTERACTION_FIELDS);
   const message = requireText('moreInfoDetails', moreInfoDetails);
   const position = request.lengths.interactions + 1;
   if (position > MOST_MESSAGES) throw limitExceeded(`A request can have ${MOST_MESSAGES} messages.`);

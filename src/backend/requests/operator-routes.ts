@@ -38,22 +38,28 @@ function list(call: Call): Promise<Reply> {
   return listRequests(call, caller.isVendorAdministrator ? {} : { narrow: (query) => query.where('id', 'in', own) });
 }
 
+export const EXTENSION_FIELDS = { durationSeconds: SECONDS, reason: COMMENT } as const;
+
 async function extend(call: Call, request: StoredRequest, by: string): Promise<Reply> {
-  const { durationSeconds: seconds, reason: comment } = bodyOf(call, { durationSeconds: SECONDS, reason: COMMENT });
+  const { durationSeconds: seconds, reason: comment } = bodyOf(call, EXTENSION_FIELDS);
   return requestReply(await perform(call, request, 'extend', { by, seconds, comment }));
 }
 
+export const CLOSURE_FIELDS = { closureComment: COMMENT } as const;
+
 async function close(call: Call, request: StoredRequest, by: string): Promise<Reply> {
-  const { closureComment: comment } = bodyOf(call, { closureComment: COMMENT });
+  const { closureComment: comment } = bodyOf(call, CLOSURE_FIELDS);
   return requestReply(await perform(call, request, 'close', { by, comment }));
 }
 
+export const SHARE_FIELDS = {
+  operator: { type: 'string', mode: 'required', maxLength: 255, description: 'A name or an OCID.' },
+  sshPublicKey: SSH_KEY,
+  reason: COMMENT,
+} as const;
+
 async function share(call: Call, request: StoredRequest, by: string): Promise<Reply> {
-  const input = bodyOf(call, {
-    operator: { type: 'string', mode: 'required', maxLength: 255, description: 'A name or an OCID.' },
-    sshPublicKey: SSH_KEY,
-    reason: COMMENT,
-  });
+  const input = bodyOf(call, SHARE_FIELDS);
   const operator = await findOperator(call.database, input.operator);
   if (!operator) throw invalid(['operator'], `there is no operator ${quote(input.operator)}`);
   // If the share is refused, the rollback restores the key of someone who has access already.

@@ -22,7 +22,7 @@ import { loadWorld } from './world';
 
 const GRACE_MILLISECONDS = 5 * 60_000;
 
-const FIELDS = {
+export const APPLICATION_FIELDS = {
   resource: RESOURCE_REFERENCE,
   actions: { type: 'strings', mode: 'required', format: 'action', minItems: 1, maxItems: 50, description: 'What for.' },
   reason: { ...COMMENT, mode: 'required' },
@@ -113,7 +113,7 @@ export async function openRequest(cause: Moment | Call, raiser: Raiser, wish: Wi
 
 export async function raiseRequest(call: Call): Promise<Reply> {
   call.gate.admit(call.caller.type === 'operator', 'an operator');
-  const input = bodyOf(call, FIELDS);
+  const input = bodyOf(call, APPLICATION_FIELDS);
   const { durationSeconds, severity = 'S4', timeRequestedForFutureAccess: asked } = input;
   if (asked && Date.parse(asked) < call.now.getTime() - GRACE_MILLISECONDS)
     throw invalid(['timeRequestedForFutureAccess'], `is in the past; it is ${call.now.toISOString()} now`);

@@ -99,7 +99,7 @@ async function update(call: Call, replacement?: Replacement): Promise<Reply> {
   return objectReply(call, stackCollection, stack);
 }
 
-const FROM_OBJECT = {
+export const FROM_OBJECT = {
   displayName: { ...STACK.fields.displayName, description: "Default: the object's name." },
   compartmentId: { ...STACK.fields.compartmentId, mode: 'optional', description: "Default: the object's." },
   description: STACK.fields.description,

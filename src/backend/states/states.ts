@@ -18,7 +18,7 @@ import { lockOf, type SharedState, sharedStates } from './tables';
 
 export const LARGEST_ENCODED_STATE = Math.ceil(LARGEST_STATE / 3) * 4 + 2 ** 16;
 
-const UPLOAD = {
+export const UPLOAD = {
   tfStateBase64Encoded: { type: 'string', mode: 'required', description: 'The state file.' },
   isForced: { type: 'boolean', mode: 'optional', description: 'Whether it replaces a newer or unrelated state.' },
 } as const;
@@ -117,9 +117,11 @@ async function upload(call: Call, { next, follows }: Upload): Promise<Reply> {
   );
 }
 
+export const UNLOCK_FIELDS = { lockId: { type: 'string', mode: 'required', description: 'The lock to end.' } } as const;
+
 async function unlock(call: Call): Promise<Reply> {
   const state = await loadForWrite(call, stateCollection, 'update');
-  const { lockId } = bodyOf(call, { lockId: { type: 'string', mode: 'required', description: 'The lock to end.' } });
+  const { lockId } = bodyOf(call, UNLOCK_FIELDS);
   const lock = lockOf(state, call.now);
   if (lock && lock.id !== lockId) throw conflict(`The state is now ${describeLock(lock)}.`);
   return objectReply(call, stateCollection, await sharedStates.save(call.database, { ...state, lock: undefined }));

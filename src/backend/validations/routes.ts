@@ -16,7 +16,7 @@ import { latestValidation, stageOf, type Validation, validations } from './table
 
 const ITEM = endpoint({ kind: ASSIGNMENT }, 'get').path;
 
-const FIELDS = {
+export const VALIDATION_FIELDS = {
   actionName: { type: 'string', mode: 'optional', format: 'action', description: "Default: by the resource's type." },
 } as const;
 
@@ -41,7 +41,7 @@ async function start(call: Call): Promise<Reply> {
   checkEtag(call, assignment);
   checkNotRemoved(ASSIGNMENT, assignment);
   const { id: assignmentId, resourceId, resourceType } = assignment;
-  const { actionName = DEFAULT_TEST_ACTIONS[resourceType] } = bodyOf(call, FIELDS);
+  const { actionName = DEFAULT_TEST_ACTIONS[resourceType] } = bodyOf(call, VALIDATION_FIELDS);
   const action = fixAction(await resolveAction(database, actionName, resourceType, ['actionName']));
   const latest = await latestValidation(database, assignmentId);
   if (latest?.runningOn) {

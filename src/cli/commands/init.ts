@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { packageFile } from '../../../constructs/package-files';
+import { STARTER_MANIFEST } from '../../model/settings';
 import { type CommonOptions, print } from '../output';
 import { askGit } from '../review/git';
 
-const MANIFEST = 'fleet.yaml';
 const GITLAB_FILE = '.gitlab-ci.yml';
 const WORKFLOWS = {
   github: { '.github/workflows/opctl.yml': 'github-workflow.yml' },
@@ -29,7 +29,7 @@ export function init(options: InitFlags & CommonOptions): void {
   const { ci = usesGitLab() ? 'gitlab' : 'github', branch = defaultBranch() } = options;
   const written: string[] = [];
   const kept: string[] = [];
-  for (const [file, template] of Object.entries({ [MANIFEST]: 'fleet.yaml', ...WORKFLOWS[ci] })) {
+  for (const [file, template] of Object.entries({ [STARTER_MANIFEST]: 'fleet.yaml', ...WORKFLOWS[ci] })) {
     if (existsSync(file)) {
       kept.push(file);
       continue;
@@ -51,6 +51,6 @@ export function init(options: InitFlags & CommonOptions): void {
     ...(kept.includes(GITLAB_FILE)
       ? [`The jobs to add to it are in ${packageFile('templates', 'gitlab-ci.yml')}`]
       : []),
-    `Next: edit ${MANIFEST}, then run "opctl deploy ${MANIFEST}".`,
+    `Next: edit ${STARTER_MANIFEST}, then run "opctl deploy ${STARTER_MANIFEST}".`,
   );
 }
