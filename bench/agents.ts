@@ -14,7 +14,7 @@ import { generateApiKey } from '../src/model/keys';
 import { NODE, RESOURCE } from '../src/model/kinds';
 import type { AccessRequest } from '../src/model/kinds/access-request';
 import { HEARTBEAT_SECONDS, LINK_PATHS } from '../src/model/nodes/link';
-import { cpuSecondsOf, peakMemoryOf, residentMemoryOf } from './processes';
+import { cpuSecondsOf, peakMemoryOf, residentMemoryOf } from './support/processes';
 import { median, percentile, roundsOr } from './support/measure';
 import { ratio, report } from './support/results';
 import { type Fleet, SimulatedAgent } from './support/simulated-agent';

@@ -6,7 +6,6 @@ import { findTerraform } from '../../src/backend/jobs/runner/programs';
 import { reviewPlan } from '../../src/backend/jobs/runner/review';
 import { JobTools } from '../../src/backend/jobs/runner/tools';
 import { testBackend } from '../support/backend';
-import { sessionOf } from '../support/console';
 import { scratch, write } from '../support/files';
 import { serve } from '../support/process';
 import { CONFLICT, connect, refused, unique } from '../support/sdk';
@@ -74,13 +73,6 @@ test("a job has its user's permissions and no others, and events name both", asy
   const query = { compartmentId: own.id, startTime: '2000-01-01T00:00:00Z', endTime: '2100-01-01T00:00:00Z' };
   const [event] = await admin.client.list('/20190901/auditEvents', query);
   expect(event.data.identity).toMatchObject({ principalId: user.user, callerId: job.id, credentials: job.id });
-});
-
-test('a job from the console makes no user, as its session could not', async () => {
-  const stack = await orm.stack(withProvider({ resource: { opctl_user: { eve: { name: 'eve', description: '' } } } }));
-  const request = { stackId: stack.id, jobOperationDetails: { operation: 'APPLY', ...AUTO } };
-  const { body } = await (await sessionOf(admin)).call('POST', '/20180917/jobs', request);
-  expect((await orm.ended(body)).failureDetails.message).toMatch(/CreateUser gives access that would outlast/);
 });
 
 test('a review that fails is wider, and one whose job is stopped ends at once', async () => {

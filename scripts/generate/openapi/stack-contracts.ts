@@ -1,8 +1,8 @@
 import { FROM_OBJECT } from '../../../src/backend/saved-stacks/saving';
 import { UNLOCK_FIELDS, UPLOAD } from '../../../src/backend/states/states';
-import { OPCTL_SERVICE } from '../../../src/model/api';
+import { OPCTL_SERVICE, RESOURCE_MANAGER } from '../../../src/model/api';
 import { DRIFT_FIELDS, DRIFT_STATUSES, JOB, LOG_LEVELS } from '../../../src/model/stacks/job';
-import { RESOURCE_MANAGER, STACK } from '../../../src/model/stacks/stack';
+import { STACK } from '../../../src/model/stacks/stack';
 import { TERRAFORM_STATE } from '../../../src/model/stacks/state';
 import { arrayOf, objectOf, ref, TEXT } from '../json-schema';
 import { type Contracts, FLAG, input, oneOf, ORDER, paged, sorting, TIME, WORK_REQUEST, wrapped } from './contract';

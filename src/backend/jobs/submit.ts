@@ -68,7 +68,6 @@ export async function submitJob(call: Call, { input, state }: Submission): Promi
     displayName: input.displayName ?? `${input.operation.toLowerCase().replaceAll('_', '-')}-job-${stamp}`,
     ...{ compartmentId: stack.compartmentId, createdBy: caller.id, createdByName: caller.name },
     ...{ stackVersion: version, variables, workingDirectory, configSource: { configSourceRecordType: 'ZIP_UPLOAD' } },
-    isFromConsole: caller.session !== undefined,
     stateVersion: (await latestVersion(database, stack.id))?.version ?? 0,
   };
   const { id: resolvedPlanJobId, changes, accessVerdict } = (await resolvePlan(call, draft)) ?? {};

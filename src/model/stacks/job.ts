@@ -95,7 +95,6 @@ export const JOB = {
     lifecycleState: stateField([...UNFINISHED_STATES, 'SUCCEEDED', 'FAILED', 'CANCELED']),
     createdBy: { ...ID, description: 'The user as whom it runs.' },
     createdByName: { ...ID, description: "That user's name." },
-    isFromConsole: { type: 'boolean', mode: 'computed', description: 'If so, it makes no user and no key.' },
     stackVersion: { type: 'integer', mode: 'assigned', description: 'The version of the stack that it runs.' },
     stateVersion: { type: 'integer', mode: 'assigned', description: 'The version of the state that it left; or 0.' },
     workingDirectory: { ...ID, detail: true, description: 'That of the version.' },

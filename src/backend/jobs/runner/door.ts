@@ -3,9 +3,8 @@ import { ACCESS_REQUEST } from '../../../model/kinds/access-request';
 import { READ_ONLY_KINDS, WRITABLE_KINDS } from '../../../model/stacks/resource-kinds';
 import { type Caller, groupsOf } from '../../auth/callers';
 import { endpoint } from '../../collections/operations';
-import { LASTING_CREDENTIALS } from '../../console/credential-rules';
 import { createApp } from '../../http/app';
-import { ApiError, notAuthenticated } from '../../http/errors';
+import { notAuthenticated } from '../../http/errors';
 import type { Route } from '../../http/route';
 import type { Moment, Services } from '../../http/services';
 import { users } from '../../identity/tables';
@@ -27,13 +26,9 @@ const PROVIDER_CALLS = new Set([
 ]);
 
 /** Read afresh for each call: the job has its user's rights as they are now, for as long as both last. */
-async function callerOf(jobId: string, { operation }: Route, { database }: Moment): Promise<Caller> {
+async function callerOf(jobId: string, { database }: Moment): Promise<Caller> {
   const job = await runningJob(database, jobId);
   if (!job) throw notAuthenticated('The job has ended.');
-  if (job.isFromConsole && LASTING_CREDENTIALS.has(operation)) {
-    const why = `${operation} gives access that would outlast the console's session`;
-    throw new ApiError(403, 'NotAllowed', `${why}, so start this job with an API key.`);
-  }
   const user = await users.get(database, job.createdBy);
   if (user?.lifecycleState !== 'ACTIVE') throw notAuthenticated('The user who created the job is no longer active.');
   const groups = await groupsOf(database, user.id);
@@ -52,7 +47,7 @@ export async function openDoor(
 ): Promise<() => Promise<void>> {
   const offered = routes
     .filter(({ method, path, identify }) => !identify && PROVIDER_CALLS.has(`${method} ${path}`))
-    .map((route): Route => ({ ...route, identify: (_, moment) => callerOf(jobId, route, moment) }));
+    .map((route): Route => ({ ...route, identify: (_, moment) => callerOf(jobId, moment) }));
   const app = createApp(offered, { ...services, log: (entry) => services.log({ ...entry, jobId }) });
   await app.listen({ path: socket });
   return () => app.close();
