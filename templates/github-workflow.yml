@@ -45,8 +45,8 @@ jobs:
           echo "Access gets wider; the run's summary says how."
           [ "$ACCEPTED" = true ]
 
-  # Terraform's state lives in OPCTL_HOME, so this needs a runner that keeps that folder and has terraform on PATH.
-  # Set the repository variable OPCTL_HOME to the folder, and put the backend's config file in it.
+  # This needs a runner that reaches the backend and has terraform on PATH. Set the repository variable OPCTL_HOME to
+  # a folder there that holds the backend's config file. Terraform's state is kept in the backend.
   deploy:
     if: github.event_name == 'push' && vars.OPCTL_HOME != ''
     needs: check
@@ -60,7 +60,7 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 22 }
       - run: npm ci
-      - run: npx --no -- opctl deploy fleet.yaml --config "$OPCTL_HOME/config" --auto-approve
+      - run: npx --no -- opctl deploy fleet.yaml --config "$OPCTL_HOME/config" --shared-state --auto-approve
 
   # Fails if the backend is not as fleet.yaml says.
   drift:

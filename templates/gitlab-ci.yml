@@ -39,8 +39,8 @@ opctl-review:
     expose_as: access review
     paths: [access-review.md]
 
-# Terraform's state lives in OPCTL_HOME, so these two need a protected runner, tagged opctl, that keeps that folder and
-# has terraform on PATH. Set the protected variable OPCTL_HOME to the folder, and put the backend's config file in it.
+# These two need a protected runner, tagged opctl, that reaches the backend and has terraform on PATH. Set the protected
+# variable OPCTL_HOME to a folder there that holds the backend's config file. Terraform's state is kept in the backend.
 opctl-deploy:
   extends: .opctl
   stage: deploy
@@ -49,7 +49,7 @@ opctl-deploy:
   rules:
     - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH && $OPCTL_HOME
   script:
-    - npx --no -- opctl deploy fleet.yaml --config "$OPCTL_HOME/config" --auto-approve
+    - npx --no -- opctl deploy fleet.yaml --config "$OPCTL_HOME/config" --shared-state --auto-approve
 
 # Fails if the backend is not as fleet.yaml says.
 opctl-drift:

@@ -1,10 +1,11 @@
 import { parseDuration } from '../model/duration';
 import type { Path } from '../model/errors';
-import type { Values } from '../model/fields';
+import { isValues, type Values } from '../model/fields';
 import { ADMINISTRATORS, DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../model/governance';
 import * as KINDS from '../model/kinds';
 import type { Kind } from '../model/kinds/kind';
 import { ACCESS_LOG_SOURCE } from '../model/kinds/logging';
+import { OCI_TYPES } from '../model/stacks/oci';
 import { nestDefinedTags } from '../model/tags';
 import { toUtc } from '../model/time';
 import { remember } from '../review/collections';
@@ -32,11 +33,15 @@ class Describer {
     private readonly manifest: Manifest,
     private readonly scope: string,
     private readonly placeOf: (path: Path) => Place,
+    private readonly isForOracle: boolean,
   ) {}
 
   /** One that a statement can spell. */
   compartmentId(key: string): string {
-    return remember(this.compartmentIds, key, () => pendingId(`${this.scope} ${key}`));
+    return (
+      this.existingId('compartments', key) ??
+      remember(this.compartmentIds, key, () => pendingId(`${this.scope} ${key}`))
+    );
   }
 
   run(): void {
@@ -62,7 +67,8 @@ class Describer {
       this.add(KINDS.COMPARTMENT, ['compartments', key], values, this.compartmentId(key));
     }
     for (const [name, entry] of Object.entries(users)) {
-      const userId = this.add(KINDS.USER, ['users', name], { name, email: entry.email, ...described(entry) });
+      const values = { name, email: entry.email, ...described(entry) };
+      const userId = this.add(KINDS.USER, ['users', name], values, this.id('users', name));
       const keyValue = files.get(entry.publicKeyFile ?? '');
       if (keyValue) this.add(KINDS.API_KEY, ['users', name], { userId, keyValue }, `${userId} key`);
     }
@@ -73,7 +79,8 @@ class Describer {
     };
     this.declarations.push({ ...administrators, isForeign: true, locate: (): Place => ({}) });
     for (const [name, entry] of Object.entries(groups)) {
-      if (name !== ADMINISTRATORS) this.add(KINDS.GROUP, ['groups', name], { name, ...described(entry) });
+      if (name !== ADMINISTRATORS)
+        this.add(KINDS.GROUP, ['groups', name], { name, ...described(entry) }, this.id('groups', name));
       for (const [member, index] of new Map(entry.members?.map((each, position) => [each, position]))) {
         const values = { groupId: this.id('groups', name), userId: this.id('users', member) };
         this.add(KINDS.MEMBERSHIP, ['groups', name, 'members', index], values);
@@ -81,7 +88,8 @@ class Describer {
     }
     for (const [key, entry] of Object.entries(logGroups))
       this.add(KINDS.LOG_GROUP, ['logGroups', key], { displayName: entry.name ?? key, ...this.placed(entry) });
-    for (const [key, entry] of Object.entries(resources)) {
+    // Oracle's machines are there whether or not a manifest lists them, so only their assignments count.
+    for (const [key, entry] of Object.entries(this.isForOracle ? {} : resources)) {
       const { name = key, type: resourceType, id: existingId, maintenanceWindows, containerDatabases } = entry;
       const values = { name, resourceType, existingId, maintenanceWindows, containerDatabases, ...this.placed(entry) };
       this.add(KINDS.RESOURCE, ['resources', key], values);
@@ -97,8 +105,20 @@ class Describer {
     this.addGrants();
   }
 
+  /** The OCID of an entry that only refers to an object. */
+  private existingId(section: Path[number] | undefined, key: string): string | undefined {
+    if (section === 'resources') return this.isForOracle ? this.manifest.resources[key]?.id : undefined;
+    const canRefer = section === 'compartments' || section === 'users' || section === 'groups';
+    return canRefer ? this.manifest[section][key]?.id : undefined;
+  }
+
   private id(section: keyof Sections, key: string): string {
-    return `${this.scope}/${section}/${key}`;
+    return this.existingId(section, key) ?? `${this.scope}/${section}/${key}`;
+  }
+
+  /** Only on the target oci does it matter whether Terraform takes an object for another. */
+  private addressOf(kind: Kind, key: string): string | undefined {
+    return this.isForOracle ? `${OCI_TYPES[kind.name]}.${key}` : undefined;
   }
 
   private placed(entry: Described & { compartment?: string }): Values {
@@ -106,7 +126,10 @@ class Describer {
   }
 
   private add(kind: Kind, path: Path, values: Values, id = `${this.scope}/${path.join('/')}`): string {
-    this.declarations.push({ kind, id, values, locate: (field) => this.placeOf([...path, ...keysOf(field)]) });
+    const key = String(path[1]);
+    const [isForeign, address] = [id === this.existingId(path[0], key), this.addressOf(kind, key)];
+    const locate = (field: Path): Place => this.placeOf([...path, ...keysOf(field)]);
+    this.declarations.push({ kind, id, values, isForeign, address, locate });
     return id;
   }
 
@@ -177,6 +200,7 @@ class Describer {
       this.declarations.push({
         kind: KINDS.ASSIGNMENT,
         id: `${this.id('assignments', key)}\n${index}`,
+        address: this.addressOf(KINDS.ASSIGNMENT, window ? `${resource} ${shared.timeAssignmentFrom}` : resource),
         values: Object.assign(own, shared),
         locate,
       });
@@ -206,7 +230,13 @@ function installationsOf({ nodes, backend }: Manifest): Map<string, string> {
   const textOf = (value: object): string =>
     JSON.stringify(value, (key, item: unknown) => {
       if (key.endsWith('File')) return true;
-      return item && typeof item === 'object' ? Object.fromEntries(Object.entries(item).sort()) : item;
+      return isValues(item)
+        ? Object.fromEntries(
+            Object.keys(item)
+              .sort()
+              .map((name) => [name, item[name]]),
+          )
+        : item;
     });
   const installed = Object.entries(nodes).filter(([, { install }]) => install);
   const agents = installed.map(
@@ -215,13 +245,19 @@ function installationsOf({ nodes, backend }: Manifest): Map<string, string> {
   return new Map([...agents, ...(backend ? [['the backend', textOf(backend)] as const] : [])]);
 }
 
+function signInOf({ backend }: Manifest, placeOf: (path: Path) => Place): Description['signIn'] {
+  const { oidcIssuer: issuer, oidcClientId: client, oidcClaim: claim = 'email' } = backend?.console ?? {};
+  return issuer ? { issuer, client, claim, place: placeOf(['backend', 'console', 'oidcIssuer']) } : undefined;
+}
+
 /** A manifest as a review sees it. */
 export function describeManifest(
   { manifest, positionOf }: LocatedManifest,
   origin: Pick<Place, 'file' | 'revision'>,
+  isForOracle = false,
 ): Description {
   const placeOf = (path: Path): Place => ({ ...origin, ...positionOf(path) });
-  const describer = new Describer(manifest, origin.file ?? '', placeOf);
+  const describer = new Describer(manifest, origin.file ?? '', placeOf, isForOracle);
   describer.run();
   const { regulated = [], suppress = [] } = manifest.checks ?? {};
   return {
@@ -229,6 +265,8 @@ export function describeManifest(
     regulated: regulated.map((key) => pathOf(manifest, key)),
     suppressions: suppress.map((each, index) => ({ ...each, place: placeOf(['checks', 'suppress', index]) })),
     installations: installationsOf(manifest),
+    signIn: signInOf(manifest, placeOf),
+    isForOracle,
   };
 }
 

@@ -23,13 +23,17 @@ export function grantsOf(
   manifest: Manifest,
   idOf: (compartment: string) => string,
 ): Map<string | undefined, Map<string, Grant>> {
-  const { compartments, controls, resources } = manifest;
+  const { compartments, controls, resources, groups, users } = manifest;
   const nameOf = (key: string): string => compartments[key]?.name ?? key;
-  const namesakes = groupBy(Object.keys(compartments), (key) => nameOf(key).toLowerCase());
+  const namesakes = groupBy(Object.keys(compartments), (key) => !compartments[key]?.id && nameOf(key).toLowerCase());
   const locationOf = (key?: string): string => {
     if (key === undefined) return 'tenancy';
-    return `compartment ${namesakes.get(nameOf(key).toLowerCase())?.length === 1 ? spell(nameOf(key)) : `id ${idOf(key)}`}`;
+    const isByName = !compartments[key]?.id && namesakes.get(nameOf(key).toLowerCase())?.length === 1;
+    return `compartment ${isByName ? spell(nameOf(key)) : `id ${idOf(key)}`}`;
   };
+  const groupOf = (name: string): string => (groups[name]?.id ? `id ${groups[name].id}` : spell(name));
+  const isUser = (name: string): string =>
+    users[name]?.id ? `request.user.id='${users[name].id}'` : `request.user.name='${name}'`;
 
   const grants = new Map<string | undefined, Map<string, Grant>>();
   for (const [name, assignment] of Object.entries(manifest.assignments)) {
@@ -50,7 +54,7 @@ export function grantsOf(
       };
       for (const [position, group] of (control.approverGroups ?? []).entries()) {
         if (group !== USE_IAM_POLICY)
-          add(`allow group ${spell(group)} to ${APPROVING}`, '', [
+          add(`allow group ${groupOf(group)} to ${APPROVING}`, '', [
             'controls',
             assignment.control,
             'approverGroups',
@@ -58,12 +62,7 @@ export function grantsOf(
           ]);
       }
       for (const [position, user] of (control.approvers ?? []).entries())
-        add(`allow any-user to ${APPROVING}`, `request.user.name='${user}'`, [
-          'controls',
-          assignment.control,
-          'approvers',
-          position,
-        ]);
+        add(`allow any-user to ${APPROVING}`, isUser(user), ['controls', assignment.control, 'approvers', position]);
       for (const type of assignment.autoApproveDuringMaintenance ? maintenanceIamTypes(control.resourceType) : []) {
         const path = ['assignments', name, 'autoApproveDuringMaintenance'];
         add(`allow any-user to inspect ${type}`, `request.principal.type='${SERVICE_PRINCIPAL_TYPE}'`, path);

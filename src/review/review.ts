@@ -5,12 +5,20 @@ import { Comparison } from './compare/comparison';
 import { notesOf } from './compare/notes';
 import { comparePermissions } from './compare/permissions';
 import { compareReach } from './compare/reach';
+import { compareReferences } from './compare/references';
+import { replacementWarnings } from './compare/replacements';
 import { compareResources } from './compare/resources';
+import { compareSignIn } from './compare/sign-in';
 import { compareUsers } from './compare/users';
 import { buildEstate } from './estate/build';
 import type { Description, Suppression } from './estate/declaration';
 
 export type { Verdict };
+
+const COMPARISONS = [
+  ...[compareResources, compareReach, compareCages],
+  ...[compareUsers, compareSignIn, compareReferences, comparePermissions],
+];
 
 export interface Review {
   readonly verdict: Verdict;
@@ -40,8 +48,7 @@ function suppressionsOf(before: Description, after: Description): Review['suppre
 /** How access differs between two versions of an estate, at any time from `now` on. */
 export function review(before: Description, after: Description, now: Date): Review {
   const comparison = new Comparison(buildEstate(before), buildEstate(after), now.getTime());
-  for (const compare of [compareResources, compareReach, compareCages, compareUsers, comparePermissions])
-    compare(comparison);
+  for (const compare of COMPARISONS) compare(comparison);
 
   const doubts = [...(after.doubts ?? []), ...(before.doubts ?? [])];
   for (const { subject, why, place } of doubts) {
@@ -59,7 +66,7 @@ export function review(before: Description, after: Description, now: Date): Revi
     verdict: verdictOf(changes),
     changes,
     suppressions: suppressionsOf(before, after),
-    notes: [...withheld, ...comparison.notes, ...notesOf(comparison)],
+    notes: [...replacementWarnings(comparison), ...withheld, ...comparison.notes, ...notesOf(comparison)],
   };
 }
 

@@ -223,6 +223,7 @@ test('what somebody typed stays text in mail and in Slack', async () => {
 
   const posts = await heard();
   expect(posts).toHaveLength(2);
+  expect(posts[0].blocks.pop().text.text).toMatch(/^<http:[\w/.:]+\|Open the request>$/);
   for (const post of posts) {
     expect(JSON.stringify(post)).not.toMatch(/[<>]/);
     expect(post).toMatchObject({ mrkdwn: false, blocks: Array(2).fill({ text: { type: 'plain_text' } }) });

@@ -45,7 +45,7 @@ describeAsRoot('with a real agent', () =>
 
       const operator = await newPage();
       await operator.goto((await opctl.ok(['console', '--profile', 'VENDOR'])).stdout.trim());
-      expect(await operator.getByRole('heading', { level: 1 }).innerText()).toBe('My requests');
+      await operator.getByRole('heading', { level: 1, name: 'My requests' }).waitFor();
       expect(operator.url()).toBe(`${backend.url}/console`);
       await follow(operator, 'Raise a request');
       await field(operator, 'Machine').fill('E1');

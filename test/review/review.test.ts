@@ -44,6 +44,13 @@ const WIDER = [
     'db1–db3: any member of staff and cy can now approve',
     control({ approverGroups: ['use_iam_policy'] }),
   ],
+  ['email', (m) => (m.users.cy.email = 'Eve@example.com'), 'cy: can now be signed in as by eve@example.com'],
+  [
+    "the console's provider",
+    (m) => (m.backend.console = { oidcIssuer: 'https://login.example.com', oidcClientId: 'opctl' }),
+    'the console: now signs people in by the email that https://login.example.com gives opctl',
+    (m) => (m.backend = { install: 'local' }),
+  ],
   ['maxDurationSeconds', control({ maxDuration: undefined }), 'db1–db3: the longest access grows from 8h to 30d'],
   [
     'permittedLocations',

@@ -102,6 +102,7 @@ test.each(Object.keys(SYSTEMS))(
       status: 0,
       output: expect.stringContaining('No drift'),
     });
+    expect(existsSync(join(home, 'state/access.tfstate'))).toBe(false);
     await opctlIn(home, { cwd }).ok(['import', join(home, 'again.yaml')]);
     expect(readFileSync(join(home, 'again.yaml'), 'utf8')).not.toMatch(/writeStatements|policies:/);
     await admin.policy(['allow group approvers to manage policies in tenancy']);

@@ -8,18 +8,22 @@ const computed = (type) => ({ type, description: '', computed: true });
 const plus = (block, attributes) => ({ ...block, attributes: { ...block.attributes, ...attributes } });
 const newId = (type) => `ocid1.${type.split('_').at(-1)}.oc1..${randomUUID().replaceAll('-', '')}`;
 
+const unsetOf = (schema, name) => (schema.attributes[name] ? UNKNOWN : null);
+const settled = (planned) =>
+  Object.fromEntries(Object.entries(planned).map(([name, value]) => [name, value === UNKNOWN ? null : value]));
+
 const resource = (type, schema) => ({
   schema: plus(schema, { id: computed('string') }),
   version: 0,
   validate: () => undefined,
   plan(config, prior) {
     const state = Object.fromEntries(
-      Object.entries(config).map(([name, value]) => [name, value ?? prior?.[name] ?? null]),
+      Object.entries(config).map(([name, value]) => [name, value ?? (prior ? prior[name] : unsetOf(schema, name))]),
     );
     const requiresReplace = prior ? schema.replacing.filter((name) => state[name] !== prior[name]) : [];
     return { state: { ...state, id: prior?.id ?? UNKNOWN }, requiresReplace };
   },
-  create: async (planned) => ({ state: { ...planned, id: newId(type) }, memo: {} }),
+  create: async (planned) => ({ state: { ...settled(planned), id: newId(type) }, memo: {} }),
   read: async (current) => current,
   update: async (_, state) => ({ state, memo: {} }),
   delete: async () => undefined,
@@ -41,4 +45,4 @@ const provider = {
   configure: () => undefined,
   stop: () => undefined,
 };
-void serve(provider);
+void serve(async () => provider);

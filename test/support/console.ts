@@ -15,7 +15,7 @@ export function visitor(url) {
     });
     for (const line of response.headers.getSetCookie()) self.cookies.set(...line.split(';')[0].split('='));
     const text = await response.text();
-    const isJson = response.headers.get('content-type')?.includes('application/json');
+    const isJson = response.headers.get('content-type')?.split(';')[0] === 'application/json';
     return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
   };
   self.signIn = async (path, body) => {

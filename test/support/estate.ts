@@ -26,7 +26,7 @@ export async function estate(backend, typed = 'Replace the failed disk in slot 4
   const [vendor, people] = [connect(config, 'VENDOR'), await approvers(admin)];
   const [prod, lab] = [await admin.compartment({ name: 'prod-pci' }), await admin.compartment({ name: 'func-qa' })];
   const topic = await notifier(admin).topic({ name: 'security', description: typed });
-  await notifier(admin).subscribe(topic);
+  await notifier(admin).subscribe(topic, 'EMAIL', 'security@example.com');
   await notifier(admin).rule(topic);
   const strict = await admin.control({
     ...{ operatorControlName: 'prod', description: typed, numberOfApprovers: 2, isOutputRecorded: true },

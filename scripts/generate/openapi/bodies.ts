@@ -8,6 +8,7 @@ import type { ReportStatus } from '../../../src/model/evidence/api';
 
 export type { ErrorBody } from '../../../src/model/api';
 export type { AuditRecord, Receipt, Upload } from '../../../src/model/audit/records';
+export type { AccessMatrix, PermissionsView } from '../../../src/model/console/matrix';
 export type { SignInLink } from '../../../src/model/console/sign-in';
 export type { Activity, Briefing, Overview, Standing } from '../../../src/model/console/views';
 export type { Delivery } from '../../../src/model/delivery';
@@ -17,6 +18,7 @@ export type { Enrolled, NodeAccess, Orders } from '../../../src/model/nodes/link
 export type { TailPage } from '../../../src/model/search/results';
 export type { StateLock } from '../../../src/model/stacks/state';
 export type { ValidationStatus } from '../../../src/model/validation';
+export type { Review } from '../../../src/review/review';
 export type { LogEntry as JobLogEntry, SearchResult, StackVersion, StateVersion };
 
 export interface Health {

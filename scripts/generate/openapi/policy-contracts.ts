@@ -8,6 +8,7 @@ import {
   ASSIGNMENT,
   COMPARTMENT,
   CONTROL,
+  CUSTOM_ACTION,
   EVENTS_RULE,
   LOG,
   LOG_GROUP,
@@ -18,7 +19,7 @@ import {
 } from '../../../src/model/kinds';
 import type { Kind } from '../../../src/model/kinds/kind';
 import { pascalCase } from '../../../src/model/text';
-import { arrayOf, ref, TEXT } from '../json-schema';
+import { arrayOf, objectOf, ref, TEXT } from '../json-schema';
 import { type Contracts, FLAG, input, oneOf, ORDER, paged, sorting, TIME, WORK_REQUEST, wrapped } from './contract';
 import { standard, summaryOf, wholeOf } from './kinds';
 
@@ -62,6 +63,8 @@ export const POLICY_CONTRACTS: Contracts = {
   ...standard(CONTROL, 'delete', WHY),
   ...standard(ASSIGNMENT, 'delete', WHY),
   ...standard(ACTION, 'get', { headers: [] }),
+  ...standard(CUSTOM_ACTION, 'get', { id: 'GetCustomAction' }),
+  ...standard(CUSTOM_ACTION, 'list', { id: 'ListCustomActions' }),
   'POST /20200630/operatorControlAssignments/:id/actions/validateAssignment': {
     ...WORK_REQUEST,
     body: input(VALIDATION_FIELDS),
@@ -79,6 +82,7 @@ export const POLICY_CONTRACTS: Contracts = {
     reply: summaryOf(RESOURCE),
   },
   ...Object.fromEntries(standings),
+  'GET /opctl/v1/retryTokens/:id': { reply: objectOf({ objectId: TEXT }) },
 
   ...standard(COMPARTMENT, 'list', {
     query: { compartmentIdInSubtree: FLAG, accessLevel: oneOf(['ANY', 'ACCESSIBLE']) },

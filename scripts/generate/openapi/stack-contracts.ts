@@ -34,6 +34,7 @@ export const STACK_CONTRACTS: Contracts = {
   ...standard(STACK, 'move', WORK_REQUEST),
   ...contents(STACK_PATH),
   'POST /opctl/v1/operatorControls/:id/actions/saveAsStack': { ...wholeOf(STACK), body: input(FROM_OBJECT) },
+  'POST /opctl/v1/operatorControlAssignments/:id/actions/saveAsStack': { ...wholeOf(STACK), body: input(FROM_OBJECT) },
   'GET /opctl/v1/stacks/:id/versions': paged(wrapped(ref('StackVersion')), sorting(OPCTL_SERVICE.sortKeys)),
   'GET /opctl/v1/stacks/:id/versions/:version': { reply: ref('StackVersionWithZip') },
   ...history('/opctl/v1/stacks/:id/stateVersions'),
@@ -65,6 +66,7 @@ export const STACK_CONTRACTS: Contracts = {
     ...ORDER,
   }),
   [`GET ${JOB_PATH}/logs/content`]: { files: ['text/plain'] },
+  'GET /opctl/v1/jobs/:id/review': { reply: ref('Review') },
   [`GET ${JOB_PATH}/outputs`]: paged(wrapped(ref('JobOutput'))),
   [`GET ${JOB_PATH}/tfPlan`]: {
     query: { tfPlanFormat: oneOf(['BINARY', 'JSON']) },

@@ -71,8 +71,12 @@ export const VISIT_CONTRACTS: Contracts = {
 
   ...standard(NODE, 'list', { query: { compartmentIdInSubtree: FLAG } }),
   'POST /opctl/v1/nodes/:id/actions/issueToken': { reply: ref('NodeToken') },
+  'POST /opctl/v1/nodes/:id/actions/revokeKey': wholeOf(NODE),
   'POST /opctl/v1/node/enrolment': { body: input(ENROLMENT_FIELDS), reply: ref('Enrolled') },
-  'GET /opctl/v1/node/grants': { query: { after: INTEGER, waitMilliseconds: INTEGER }, reply: ref('Orders') },
+  'GET /opctl/v1/node/grants': {
+    query: { after: INTEGER, waitMilliseconds: INTEGER, isResting: FLAG },
+    reply: ref('Orders'),
+  },
   'POST /opctl/v1/node/reports': { body: input(REPORT_FIELDS), reply: ref('Orders') },
   'POST /opctl/v1/node/records': { body: ref('Upload'), reply: ref('Receipt') },
 
@@ -91,6 +95,8 @@ export const VISIT_CONTRACTS: Contracts = {
 
   'POST /opctl/v1/consoleLinks': { reply: ref('SignInLink') },
   'GET /opctl/v1/overview': { id: 'GetOverview', reply: ref('Overview') },
+  'GET /opctl/v1/accessMatrix/machines': { id: 'GetAccessMatrix', reply: ref('AccessMatrix') },
+  'GET /opctl/v1/accessMatrix/permissions': { id: 'GetPermissionMatrix', reply: ref('PermissionsView') },
   'GET /opctl/v1/inbox': {
     ...REQUESTS,
     id: 'ListInbox',

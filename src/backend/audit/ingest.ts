@@ -21,6 +21,8 @@ export const RECORD_COLUMNS = ['chain_id', 'position', 'kind', 'record', 'signat
 
 class Refused extends Error {}
 
+const isText = (value: unknown, form: RegExp): boolean => typeof value === 'string' && form.test(value);
+
 function readRuns(body: unknown): Run[] {
   const runs: unknown = isValues(body) ? body.runs : undefined;
   if (!Array.isArray(runs)) throw invalid(['runs'], 'must be a list');
@@ -29,8 +31,8 @@ function readRuns(body: unknown): Run[] {
     const { records, signature } = isValues(run) ? run : ({} as Record<string, unknown>);
     if (
       !Array.isArray(records) ||
-      !/^[0-9a-f]{32}$/.test(records[0]?.chain) ||
-      !/^[\w+/=]{1,2000}$/.test(String(signature ?? ''))
+      !isText(records[0]?.chain, /^[0-9a-f]{32}$/) ||
+      !isText(signature, /^[\w+/=]{1,2000}$/)
     )
       throw invalid(['runs', index], 'needs the records of a chain, and a signature');
     total += records.length;

@@ -16,7 +16,7 @@ export async function drift(options: DriftFlags & WithFormats, sources: readonly
   const loaded = [...new Set(sources)].map((each) => loadSource(each));
   const live = await loadLive(options);
   const declared = mergeDescriptions(
-    loaded.map(({ description, manifest }) => withKeptFields(description, live, manifest?.imports)),
+    loaded.map(({ description, manifest }) => withKeptFields(description, live, manifest)),
   );
   const result = compare(declared, live, new Date(), options.ignore);
   printAs(options, result, {

@@ -1,15 +1,16 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, parse } from 'node:path';
 import { UserError } from '../../model/errors';
-import { ACCESS_STACK } from '../../model/settings';
+import { ACCESS_STACK, homeDirectory } from '../../model/settings';
 import { countOf } from '../../model/text';
 import { checkStackName } from '../deployment';
-import { type CommonOptions, print } from '../output';
+import { print } from '../output';
 import { EXIT_ON_FINDING } from '../review/formats';
 import { checkState, planImport } from '../review/import-plan';
 import { loadLive } from '../review/live';
+import { type StateOptions, StateStore } from '../stacks/state-store';
 
-export interface ImportFlags {
+export interface ImportFlags extends StateOptions {
   readonly stack: string;
 }
 
@@ -17,13 +18,13 @@ function checkIsFree(file: string): void {
   if (existsSync(file)) throw new UserError(`${file} exists already, so nothing was written; name another manifest`);
 }
 
-export async function importLive(options: ImportFlags & CommonOptions, file: string): Promise<void> {
+export async function importLive(options: ImportFlags, file: string): Promise<void> {
   const { stack } = options;
   checkStackName(stack);
   checkIsFree(file);
   const { declarations } = await loadLive(options);
   const plan = planImport(declarations, { file, stack, filesFolder: `${parse(file).name}-files` });
-  checkState(stack, plan);
+  checkState(stack, await new StateStore(homeDirectory(), options, { isReadOnly: true }).read(stack), plan);
   const files = new Map([
     ...[...plan.files].map(([path, pem]) => [join(dirname(file), path), pem] as const),
     [file, plan.text],

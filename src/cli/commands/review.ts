@@ -9,16 +9,18 @@ import { loadSource, nowOf } from '../review/sources';
 export interface ReviewFlags {
   readonly allowNew?: boolean;
   readonly at?: string;
+  readonly target?: string;
 }
 
 export function reviewSources(options: ReviewFlags, first: string, second?: string): Review {
   const now = nowOf(options);
-  const old = loadSource(first, { mayBeNew: options.allowNew });
+  const isForOracle = options.target === 'oci';
+  const old = loadSource(first, { mayBeNew: options.allowNew, isForOracle });
   if (second === undefined) {
     if (!old.before) throw new UserError(`${first} is not a Terraform plan in JSON, so a review needs a second side`);
     return compare(old.before, old.description, now);
   }
-  const next = loadSource(second);
+  const next = loadSource(second, { isForOracle });
   if (old.before ?? next.before)
     throw new UserError(`${old.before ? first : second} is a plan, which has both sides; give it alone`);
   return compare(old.description, next.description, now);

@@ -1,8 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { Document, visit } from 'yaml';
 import { App, TerraformStack } from '../../../constructs/cdktf';
 import { Fleet } from '../../../constructs/fleet';
-import { statePath } from '../../../constructs/home-stack';
 import { Draft } from '../../manifest/draft';
 import { parseLocated } from '../../manifest/load';
 import { ManifestError } from '../../manifest/problems';
@@ -11,7 +9,6 @@ import { UserError } from '../../model/errors';
 import type { Values } from '../../model/fields';
 import { CONTROL, POLICY } from '../../model/kinds';
 import { attributeOf } from '../../model/kinds/kind';
-import { homeDirectory } from '../../model/settings';
 import { without } from '../../review/collections';
 import { pairObjects } from '../../review/compare/objects';
 import { driftedFields, withLiveIds } from '../../review/drift';
@@ -110,12 +107,11 @@ function planFor(live: readonly Declaration[], target: Target, writeStatements: 
 }
 
 /** An object that a state holds under another address would be destroyed there, in the same run that imports it. */
-export function checkState(stack: string, { imports }: ImportPlan): void {
-  const file = statePath(homeDirectory(), stack);
+export function checkState(stack: string, state: string, { imports }: ImportPlan): void {
   type State = {
     resources?: { mode: string; type: string; name: string; instances: { attributes: { id: string } }[] }[];
   };
-  const { resources = [] } = existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8') || '{}') as State) : {};
+  const { resources = [] } = JSON.parse(state || '{}') as State;
   const clash = resources.find(
     ({ mode, type, name, instances }) =>
       mode === 'managed' && imports.get(`${type}.${name}`)?.id !== instances[0]?.attributes.id,

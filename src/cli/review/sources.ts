@@ -70,7 +70,7 @@ function readJson(text: string, json: Values, file: string, revision?: string): 
   };
 }
 
-function readFile(files: Files, file: string): Source {
+function readFile(files: Files, file: string, isForOracle = false): Source {
   const name = files.name === undefined ? file : `${files.name}:${file}`;
   if (/\.tfplan$|(^|\/)tfplan$/.test(file))
     throw new UserError(`${name} is a saved plan; give what "terraform show -json ${file}" prints`);
@@ -95,7 +95,10 @@ function readFile(files: Files, file: string): Source {
       ? readLimited(written, ...limit)
       : files.read(`${/^\.\.?\//.test(file) ? './' : ''}${posix.join(folder, written)}`, ...limit);
   const located = parseLocated(text, name, files === DISK ? undefined : inRevision);
-  return { manifest: located.manifest, description: describeManifest(located, { file, revision: files.name }) };
+  return {
+    manifest: located.manifest,
+    description: describeManifest(located, { file, revision: files.name }, isForOracle),
+  };
 }
 
 function syntaxProblem(text: string): string {
@@ -119,9 +122,9 @@ function readFolder(files: Files, folder: string): Source {
 }
 
 /** Reads a manifest, a stack or a plan, from disk or as `REV:PATH`. */
-export function loadSource(given: string, { mayBeNew = false } = {}): Source {
+export function loadSource(given: string, { mayBeNew = false, isForOracle = false } = {}): Source {
   const { files, path } = locate(given);
   const type = files.typeOf(path);
   if (mayBeNew && !type && files !== DISK) return { description: { declarations: [] } };
-  return type === 'folder' ? readFolder(files, path) : readFile(files, path);
+  return type === 'folder' ? readFolder(files, path) : readFile(files, path, isForOracle);
 }

@@ -44,6 +44,7 @@ export function addReviewCommands(program: Command): void {
     .argument('<old>', `${SOURCE}; or alone, a Terraform plan in JSON`)
     .argument('[new]', SOURCE)
     .option('--allow-new', 'take a file that the old revision does not have for an empty one')
+    .addOption(new Option('--target <name>', 'where a manifest is deployed (default: opctl)').choices(['opctl', 'oci']))
     .addOption(at())
     .action(
       action<ReviewFlags>(async (options, ...sides) => (await import('../commands/review')).review(options, ...sides)),
@@ -98,6 +99,7 @@ export function addReviewCommands(program: Command): void {
     .command('import [file]')
     .description('write a manifest from the live backend, with the imports that make its first plan change nothing')
     .option('--stack <name>', 'the Terraform state that it will be deployed with', ACCESS_STACK)
+    .option('--shared-state', 'that state is in the backend (default: OPCTL_STATE is shared)')
     .action(
       action<ImportFlags>(async (options, file = 'fleet.yaml') =>
         (await import('../commands/import')).importLive(options, file),

@@ -1,4 +1,5 @@
 import { decode, encode, ExtData } from '@msgpack/msgpack';
+import { Failure } from './provider';
 import type { Block } from './schema';
 
 /** A value that Terraform will know only after apply. */
@@ -20,12 +21,28 @@ function mapLeaves(value: unknown, map: (leaf: unknown) => unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapLeaves(item, map)]));
 }
 
+function unreadable(detail: string): Failure {
+  return new Failure([{ summary: 'A value from Terraform cannot be read', detail }]);
+}
+
+function isState(value: unknown): value is State {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
 /** Every msgpack extension is an unknown value; the refinements that some carry are of no use here. */
-export function decodeState(encoded: Encoded | null | undefined): State | null {
-  if (encoded?.msgpack?.length) {
-    return mapLeaves(decode(encoded.msgpack), (leaf) => (leaf instanceof ExtData ? UNKNOWN : leaf)) as State | null;
+function parse({ msgpack, json }: Encoded): unknown {
+  try {
+    if (msgpack?.length) return mapLeaves(decode(msgpack), (leaf) => (leaf instanceof ExtData ? UNKNOWN : leaf));
+    return json?.length ? JSON.parse(Buffer.from(json).toString()) : null;
+  } catch (error) {
+    throw unreadable(`${(error as Error).message}.`);
   }
-  return encoded?.json?.length ? (JSON.parse(Buffer.from(encoded.json).toString()) as State | null) : null;
+}
+
+export function decodeState(encoded: Encoded | null | undefined): State | null {
+  const value = parse(encoded ?? {});
+  if (value === null || isState(value)) return value;
+  throw unreadable('It is not an object.');
 }
 
 export function encodeState(state: State | null): Encoded {
@@ -41,7 +58,9 @@ export function conform({ attributes, blocks }: Block, stored: State): State {
   const state: State = {};
   for (const name of Object.keys(attributes)) state[name] = stored[name] ?? null;
   for (const [name, block] of Object.entries(blocks)) {
-    state[name] = ((stored[name] ?? []) as State[]).map((item) => conform(block, item));
+    const items = stored[name] ?? [];
+    if (!Array.isArray(items) || !items.every(isState)) throw unreadable(`In the state, ${name} is no list of blocks.`);
+    state[name] = items.map((item) => conform(block, item));
   }
   return state;
 }

@@ -141,16 +141,19 @@ export class Matrix {
 
   private approversOf(control: Control, compartment: Compartment, to: number): Approver[] {
     return remember(this.approvers, `${control.id}\n${compartment.id}\n${to}`, () =>
-      this.iam.candidates(control, compartment).flatMap((actor) => {
-        const ruling = this.iam.mayDecide(actor, compartment);
-        const extent =
-          actor.sort === 'member' && !actor.groups[0]?.isForeign
-            ? 'never'
-            : this.extentOf(ruling, { ...this.future, to });
-        return extent === 'never'
-          ? []
-          : { name: actor.label, isConditional: extent === 'sometimes', statements: textsOf(ruling) };
-      }),
+      this.iam
+        .candidates(control, compartment)
+        .flatMap((actor) => {
+          const ruling = this.iam.mayDecide(actor, compartment);
+          const extent =
+            actor.sort === 'member' && !actor.groups[0]?.isForeign
+              ? 'never'
+              : this.extentOf(ruling, { ...this.future, to });
+          return extent === 'never'
+            ? []
+            : { name: actor.label, isConditional: extent === 'sometimes', statements: textsOf(ruling) };
+        })
+        .sort((first, second) => first.name.localeCompare(second.name, 'en', { numeric: true })),
     );
   }
 

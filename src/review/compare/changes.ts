@@ -15,7 +15,7 @@ export const CHANGE_KINDS = {
   approver: 'Who can approve',
   permission: 'IAM permissions',
   membership: 'Membership of a group that is managed elsewhere',
-  key: 'API keys',
+  key: 'API keys, and other ways to sign in',
   cage: 'What a custom action permits',
   operators: 'Which operators may have access',
   duration: 'How long access may last',

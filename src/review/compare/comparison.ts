@@ -9,17 +9,22 @@ import { type Both, isWhole, type Pair, pairUp } from './pairs';
 
 const folded = ({ name }: { name: string }): string => name.toLowerCase();
 
-/** An object is the same one if it has the same OCID, or else the same name: in the same place if that is needed. */
+/** An object is the same one if it has the same OCID; where one is not known, if it has the same name. */
 export function pairPlaced<Item extends Placed & { type?: string }>(
   before: Iterable<Item>,
   after: Iterable<Item>,
 ): Pair<Item>[] {
-  return pairUp(
+  const pairs = pairUp(
     before,
     after,
     ({ type, ocid }) => ocid && `${type} ${ocid}`,
     (item) => `${item.type} ${item.compartment.path.toLowerCase()} ${folded(item)}`,
     (item) => `${item.type} ${folded(item)}`,
+  );
+  return pairs.flatMap((pair) =>
+    pair.before?.ocid && pair.after?.ocid && pair.before.ocid !== pair.after.ocid
+      ? [{ before: pair.before }, { after: pair.after }]
+      : pair,
   );
 }
 

@@ -55,6 +55,15 @@ export interface Description {
   readonly suppressions?: readonly Suppression[];
   /** How each agent and backend is installed, as text that changes when that does. */
   readonly installations?: ReadonlyMap<string, string>;
+  /** The OpenID provider that a backend which it installs takes people's word from. */
+  readonly signIn?: {
+    readonly issuer: string;
+    readonly client?: string;
+    readonly claim: string;
+    readonly place: Place;
+  };
+  /** Whether Oracle's provider applies it. */
+  readonly isForOracle?: boolean;
   /** Whether it holds what every backend starts with. */
   readonly isWhole?: boolean;
 }
@@ -83,6 +92,8 @@ export function mergeDescriptions(parts: readonly Description[]): Description {
     regulated: parts.flatMap((part) => part.regulated ?? []),
     suppressions: parts.flatMap((part) => part.suppressions ?? []),
     installations: new Map(parts.flatMap((part) => [...(part.installations ?? [])])),
+    signIn: parts.find((part) => part.signIn)?.signIn,
+    isForOracle: parts.some((part) => part.isForOracle),
     isWhole: parts.some((part) => part.isWhole),
   };
 }

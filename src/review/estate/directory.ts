@@ -53,7 +53,9 @@ export class Directory {
 
     this.groups = new Names(find(GROUP), (entity) => entity);
     this.users = new Names<User>(find(USER), (entity, declaration) => {
-      return { ...entity, isBlocked: declaration?.values.lifecycleState === 'INACTIVE', memberships: [], keys: [] };
+      const { lifecycleState, email } = (declaration?.values ?? {}) as { lifecycleState?: string; email?: string };
+      const isBlocked = lifecycleState === 'INACTIVE';
+      return { ...entity, isBlocked, email: email?.toLowerCase() || undefined, memberships: [], keys: [] };
     });
     for (const each of find(MEMBERSHIP)) {
       const group = this.groups.get(each.values.groupId);

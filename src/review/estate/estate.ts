@@ -16,6 +16,8 @@ export interface Entity extends Located {
   readonly id: string;
   readonly name: string;
   readonly ocid?: string;
+  /** In Terraform. */
+  readonly address?: string;
   /** It is managed elsewhere, so little more than its name or its OCID is known. */
   readonly isForeign: boolean;
   readonly definedTags?: DefinedTags;
@@ -36,6 +38,8 @@ export type Group = Entity;
 
 export interface User extends Entity {
   readonly isBlocked: boolean;
+  /** In lower case. */
+  readonly email?: string;
   readonly memberships: (Located & { readonly group: Group })[];
   readonly keys: (Located & { readonly fingerprint: string })[];
 }

@@ -21,7 +21,7 @@ const NOTIFYING = { compartmentId: 'notice', freeformTags: 'none', definedTags: 
 /** Every kind of object that an estate can hold, each after the kinds that it refers to. */
 export const BEARINGS: ReadonlyMap<Kind, Readonly<Record<string, Bearing>>> = new Map([
   classify(KINDS.COMPARTMENT, NAMED),
-  classify(KINDS.USER, { ...NAMED, email: 'none' }),
+  classify(KINDS.USER, { ...NAMED, email: 'access' }),
   classify(KINDS.GROUP, NAMED),
   classify(KINDS.MEMBERSHIP, { userId: 'access', groupId: 'access', compartmentId: 'none' }),
   classify(KINDS.API_KEY, { userId: 'access', keyValue: 'access' }),

@@ -15,11 +15,12 @@ export function finderOf(declarations: readonly Declaration[]): Finder {
 }
 
 export function entityOf(declaration: Declaration, name: string | undefined): Entity {
-  const { id, values, isForeign = false } = declaration;
+  const { id, address, values, isForeign = false } = declaration;
   return {
     id,
     name: name ?? id,
     ocid: isRealOcid(id) ? id : (values.existingId as string | undefined),
+    address,
     isForeign,
     definedTags: values.definedTags as DefinedTags | undefined,
     at: (...path) => declaration.locate(path),

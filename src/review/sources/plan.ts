@@ -1,11 +1,19 @@
 import { UserError } from '../../model/errors';
 import { isValues, type Values } from '../../model/fields';
+import { attributeOf } from '../../model/kinds/kind';
 import { UNKNOWN } from '../../model/read-values';
 import { distinct } from '../collections';
 import { type Description, type Doubt, pendingId, type Place } from '../estate/declaration';
 import { evaluate, type Lookup } from './templates';
 import { describeObjects, readCheckSettings, type TerraformObject } from './terraform-object';
-import { CHECKS_VARIABLE, mayBearOnAccess, TENANCY_TYPES, TERRAFORM_TYPES } from './terraform-types';
+import {
+  CHECKS_VARIABLE,
+  isOracles,
+  mayBearOnAccess,
+  SEARCHES,
+  TENANCY_TYPES,
+  TERRAFORM_TYPES,
+} from './terraform-types';
 
 interface Instance {
   readonly address: string;
@@ -41,6 +49,7 @@ interface ResourceChange extends Omit<Instance, 'values'> {
 interface Plan {
   readonly format_version?: string;
   readonly errored?: boolean;
+  readonly variables?: Readonly<Record<string, { readonly value?: unknown }>>;
   readonly prior_state?: { readonly values?: { readonly root_module?: StateModule } };
   readonly resource_changes?: readonly ResourceChange[];
   readonly deferred_changes?: readonly { readonly resource_change: ResourceChange }[];
@@ -125,14 +134,25 @@ function complete(
   );
 }
 
+/** Oracle's provider plans every attribute that is left out as unknown, and then leaves it unset. Blocks may be dynamic. */
+function configuredOnly(type: string, unknown: unknown, expression?: Values): unknown {
+  if (!expression || !isValues(unknown)) return unknown;
+  const fields = Object.entries(TERRAFORM_TYPES.get(type)?.fields ?? {});
+  const blocks = fields.flatMap(([name, field]) => (field.fields ? attributeOf(name, field) : []));
+  return Object.fromEntries(Object.entries(unknown).filter(([key]) => key in expression || blocks.includes(key)));
+}
+
 function describe(
   instances: Iterable<Instance>,
   file: string | undefined,
   earlier?: ReadonlyMap<string, Instance>,
 ): Description {
   const doubts: Doubt[] = [];
-  const objects = [...instances].flatMap(({ address, mode, type, values }): TerraformObject[] => {
-    const kind = TERRAFORM_TYPES.get(type);
+  const all = [...instances];
+  const objects = all.flatMap(({ address, mode, type, values: given }): TerraformObject[] => {
+    const search = SEARCHES.get(type);
+    const values = search ? ((child(given[search.list], 0) ?? {}) as Values) : given;
+    const kind = search?.kind ?? TERRAFORM_TYPES.get(type);
     const locate = (attribute?: string): Place => ({ file, address: attribute ? `${address}.${attribute}` : address });
     if (!kind && earlier && mode === 'managed' && mayBearOnAccess(type) && values !== earlier.get(address)?.values)
       doubts.push({ subject: address, why: `this release cannot read the type ${type}`, place: locate() });
@@ -152,7 +172,8 @@ function describe(
       : [];
   });
   const described = describeObjects(objects, 'is known only after the apply');
-  return { declarations: described.declarations, doubts: [...doubts, ...described.doubts] };
+  const isForOracle = all.some(({ type }) => isOracles(type));
+  return { declarations: described.declarations, doubts: [...doubts, ...described.doubts], isForOracle };
 }
 
 /** Reads both sides from the output of `terraform show -json PLAN`. */
@@ -203,13 +224,16 @@ export function readPlan(json: Values, file?: string): { before: Description; af
     const instance = after.get(address);
     if (!instance) return [];
     const lookup: Lookup = (target, attribute) => {
+      if (target === 'var') return module ? UNKNOWN : plan.variables?.[attribute]?.value;
       const other = after.get(module ? `${module}.${target}` : target);
+      const { list = '' } = SEARCHES.get(other?.type ?? '') ?? {};
+      if (attribute === `${list}[0].id`) return child(child(other?.values[list], 0), 'id');
       return other && (attribute === 'id' ? idOf(other) : (other.values[attribute] ?? UNKNOWN));
     };
     const expression = expressions.get(address.replace(/\[(\d+|"(?:[^"\\]|\\.)*")\]/g, ''));
     const values = complete(
       change.after,
-      change.after_unknown,
+      isOracles(instance.type) ? configuredOnly(instance.type, change.after_unknown, expression) : change.after_unknown,
       expression,
       (...to) => lookup(...to) ?? UNKNOWN,
       false,

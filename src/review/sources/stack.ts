@@ -1,10 +1,19 @@
 import { UserError } from '../../model/errors';
 import { isValues, type Values } from '../../model/fields';
+import { derivedOcid } from '../../model/ocid';
 import { UNKNOWN } from '../../model/read-values';
+import { OCI_TYPES, TENANCY_VARIABLE } from '../../model/stacks/oci';
 import { type Description, type Doubt, pendingId, type Place, SOME_TENANCY } from '../estate/declaration';
 import { evaluate } from './templates';
 import { describeObjects, readCheckSettings, type TerraformObject } from './terraform-object';
-import { CHECKS_VARIABLE, mayBearOnAccess, TENANCY_TYPES, TERRAFORM_TYPES } from './terraform-types';
+import {
+  CHECKS_VARIABLE,
+  isOracles,
+  mayBearOnAccess,
+  SEARCHES,
+  TENANCY_TYPES,
+  TERRAFORM_TYPES,
+} from './terraform-types';
 
 export interface Origin extends Pick<Place, 'file' | 'revision'> {
   /** Tells the objects of several stacks apart. */
@@ -37,6 +46,13 @@ function blocksOf(config: Values, { file }: Origin): Block[] {
   );
 }
 
+/** One that has a name, and nothing else that could make it find another object. */
+function searchOf({ section, type, body }: Block): ReturnType<typeof SEARCHES.get> {
+  const isByName = Object.keys(body).every((key) => ['//', 'name', 'compartment_id'].includes(key));
+  const isPlain = typeof body.name === 'string' && !body.name.includes('{');
+  return section === 'data' && isByName && isPlain ? SEARCHES.get(type) : undefined;
+}
+
 function constructPathOf({ body }: Block): string | undefined {
   const { metadata } = isValues(body['//']) ? body['//'] : { metadata: undefined };
   return isValues(metadata) && typeof metadata.path === 'string' ? metadata.path : undefined;
@@ -53,6 +69,21 @@ export function readStack(config: Values, origin: Origin = {}): Description {
     address,
   });
   const underWay = new Set<string>();
+  const isForOracle = [...blocks.values()].some(({ type }) => isOracles(type));
+  const variables = new Map(entriesOf(config.variable));
+
+  /** Only whoever deploys knows the tenancy and the machines, which stay the same for as long as their variables do. */
+  function standIn(variable: string, id: string): unknown {
+    const declared = variables.get(variable);
+    return isForOracle && !(isValues(declared) && 'default' in declared) ? id : UNKNOWN;
+  }
+
+  function attributesOf({ type, body }: Block): Values {
+    const attributes = Object.fromEntries(entriesOf(body).map(([key, value]) => [key, evaluate(value, lookup)]));
+    const [, machine] = /^\$\{var\.([\w-]+)\}$/.exec(String(body.resource_id)) ?? [];
+    if (type !== OCI_TYPES.operator_control_assignment || !machine) return attributes;
+    return { ...attributes, resource_id: standIn(machine, derivedOcid('variable', machine)) };
+  }
 
   function idOf({ type, address, section, body }: Block): unknown {
     if (TENANCY_TYPES.includes(type)) return SOME_TENANCY;
@@ -64,7 +95,9 @@ export function readStack(config: Values, origin: Origin = {}): Description {
   }
 
   function lookup(address: string, attribute: string, isAsWritten = false): unknown {
+    if (address === 'var') return attribute === TENANCY_VARIABLE ? standIn(attribute, SOME_TENANCY) : UNKNOWN;
     const block = blocks.get(address);
+    if (block && attribute === `${searchOf(block)?.list}[0].id`) return pendingId(`${scope} ${address}`);
     const key = `${address}.${attribute} ${isAsWritten}`;
     if (!block || underWay.has(key)) return UNKNOWN;
     underWay.add(key);
@@ -87,18 +120,18 @@ export function readStack(config: Values, origin: Origin = {}): Description {
     const { section, type, name, address, body } = block;
     const locate = (attribute?: string, index?: number): Place =>
       placeOf([section, type, name, attribute ?? [], index ?? []].flat(), constructPathOf(block) ?? address);
-    const kind = TERRAFORM_TYPES.get(type);
+    const search = searchOf(block);
+    const kind = search?.kind ?? TERRAFORM_TYPES.get(type);
     const repeater = ['count', 'for_each'].find((each) => each in body);
     if (section === 'resource' && (kind ? repeater : mayBearOnAccess(type))) {
       const why = kind ? `what ${repeater} makes shows only in a plan` : `this release cannot read the type ${type}`;
       doubts.push({ subject: address, why, place: locate(repeater) });
     } else if (kind && !repeater) {
-      const id = lookup(address, 'id');
-      const attributes = Object.fromEntries(entriesOf(body).map(([key, value]) => [key, evaluate(value, lookup)]));
+      const id = lookup(address, search ? `${search.list}[0].id` : 'id');
       objects.push({
         kind,
         address,
-        attributes,
+        attributes: attributesOf(block),
         locate,
         isData: section === 'data',
         id: typeof id === 'string' ? id : pendingId(address),
@@ -106,9 +139,10 @@ export function readStack(config: Values, origin: Origin = {}): Description {
     }
   }
   const described = describeObjects(objects, 'is known only when Terraform runs');
-  const variable = entriesOf(config.variable).find(([name]) => name === CHECKS_VARIABLE)?.[1];
+  const variable = variables.get(CHECKS_VARIABLE);
   return {
     declarations: described.declarations,
+    isForOracle,
     doubts: [...doubts, ...described.doubts],
     ...(variable ? readCheckSettings(variable, placeOf(['variable', CHECKS_VARIABLE])) : {}),
   };

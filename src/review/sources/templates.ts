@@ -2,9 +2,9 @@ import { isValues } from '../../model/fields';
 import { UNKNOWN } from '../../model/read-values';
 
 const PIECE = /\$\$\{|%%\{|\$\{([^{}]*)\}|[$%]\{/g;
-const REFERENCE = /^\s*((?:data\.)?[\w-]+\.[\w-]+)\.(\w+)\s*$/;
+const REFERENCE = /^\s*(var|(?:data\.)?[\w-]+\.[\w-]+)\.([\w-]+|\w+\[0\]\.id)\s*$/;
 
-/** The value of an object's attribute, or `UNKNOWN`. */
+/** The value of an object's attribute, or `UNKNOWN`. Variables are the attributes of `var`. */
 export type Lookup = (address: string, attribute: string) => unknown;
 
 function evaluateText(text: string, lookup: Lookup): unknown {

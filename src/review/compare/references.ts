@@ -1,0 +1,20 @@
+import type { Entity } from '../estate/estate';
+import type { Comparison } from './comparison';
+import { isWhole, pairUp } from './pairs';
+
+/** A name that stands for another existing object than before: other members, keys or policies may come with it. */
+export function compareReferences({ before, after, compartments, changes }: Comparison): void {
+  const named = (['groups', 'users'] as const).flatMap((sort) =>
+    pairUp<Entity>(before.estate[sort].values(), after.estate[sort].values(), ({ id }) => id).filter(isWhole),
+  );
+  for (const { before: earlier, after: later } of [...named, ...compartments]) {
+    if (!later.isForeign || !later.ocid || later.ocid === earlier.ocid) continue;
+    const uncertainty = 'what that object holds or may do is not declared here';
+    changes.add(
+      { direction: 'wider', kind: 'unknown', risk: 'high', what: `now stands for ${later.ocid}`, uncertainty },
+      later.name,
+      () => `All that is granted to or in ${later.name} goes to that object.`,
+      () => [later.at('id')],
+    );
+  }
+}
