@@ -23,6 +23,7 @@ module.exports = {
   projects: [
     {
       ...common,
+      displayName: 'main',
       testMatch: ['<rootDir>/test/**/*.test.ts'],
       globalSetup: '<rootDir>/test/support/start-auditd.js',
       globalTeardown: '<rootDir>/test/support/stop-auditd.js',

@@ -1,15 +1,14 @@
 // Times `opctl review` from two files to its printed lines, beside parsing the same files as YAML.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { reviewSources } from '../src/cli/commands/review';
-import { table } from '../src/cli/output';
 import { reviewLines } from '../src/review/report/text';
+import { interleaved, millisecondsOf, roundsOr } from './support/measure';
+import { ratio, report } from './support/results';
+import { Workbench } from './support/workbench';
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const RESOURCES = Number(process.env.BENCH_RESOURCES ?? 10_000);
-const [MOST_OVER_PARSING, MOST_FOR_TEN_TIMES] = [3, 12];
 const GRANTS = ['read operator-control-family', 'manage operator-control', 'use linux-hosts', 'manage log-groups'];
 const CONDITIONS = [
   '',
@@ -64,71 +63,24 @@ function manifestOf(resources: number, isNew: boolean): string {
   ].join('\n');
 }
 
-function timed(work: () => unknown): number {
-  const began = performance.now();
-  work();
-  return performance.now() - began;
-}
-
-const median = (times: number[]): number =>
-  times.sort((first, second) => first - second)[times.length >> 1] ?? Number.NaN;
-
-const folder = mkdtempSync(join(tmpdir(), 'opctl-bench-'));
-try {
-  const sizes = [RESOURCES / 10, RESOURCES].map((resources) => {
+Workbench.run(async ({ folder }) => {
+  function worksOn(resources: number): Record<'parse' | 'review', () => Promise<number>> {
     const [before, after] = [join(folder, `${resources}-old.yaml`), join(folder, `${resources}-new.yaml`)];
     writeFileSync(before, manifestOf(resources, false));
     writeFileSync(after, manifestOf(resources, true));
-    // The parser's own check for repeated keys takes quadratic time, and would make the target easy.
-    const parseBoth = (): unknown =>
-      [before, after].map((file): unknown => parse(readFileSync(file, 'utf8'), { uniqueKeys: false }));
-    const reviewBoth = (): unknown => reviewLines(reviewSources({}, before, after));
     const { verdict, changes } = reviewSources({}, before, after);
-    parseBoth();
+    console.log(`${resources} resources and ${resources / 20} statements: ${verdict}, in ${changes.length} changes`);
+    // The parser's own check for repeated keys takes quadratic time, and would make the target easy.
+    const parseFile = (file: string): unknown => parse(readFileSync(file, 'utf8'), { uniqueKeys: false });
     return {
-      resources,
-      verdict,
-      changes: changes.length,
-      parseBoth,
-      reviewBoth,
-      parsing: [] as number[],
-      reviewing: [] as number[],
+      parse: () => millisecondsOf(async () => [before, after].map(parseFile)),
+      review: () => millisecondsOf(async () => reviewLines(reviewSources({}, before, after))),
     };
-  });
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const size of sizes) {
-      size.parsing.push(timed(size.parseBoth));
-      size.reviewing.push(timed(size.reviewBoth));
-    }
   }
-  const [small, large] = sizes.map((size) => ({
-    ...size,
-    parse: median(size.parsing),
-    review: median(size.reviewing),
-  }));
-  if (!small || !large) throw new Error('nothing was measured');
-  const targets = [
-    ['review over parsing', large.review / large.parse, MOST_OVER_PARSING],
-    ['ten times the input', large.review / small.review, MOST_FOR_TEN_TIMES],
-  ] as const;
-  const rows = [small, large].map((size) =>
-    [
-      size.resources,
-      size.resources / 20,
-      size.verdict,
-      size.changes,
-      size.parse.toFixed(0),
-      size.review.toFixed(0),
-    ].map(String),
-  );
-  console.log(`Medians of ${ROUNDS} rounds on ${cpus().length} cores of ${cpus()[0]?.model}\n`);
-  console.log(
-    table([['resources', 'statements', 'verdict', 'changes', 'parse ms', 'review ms'], ...rows]).join('\n'),
-    '\n',
-  );
-  for (const [name, ratio, most] of targets)
-    console.log(`${name}: ${ratio.toFixed(2)}× (target: at most ${most}×)${ratio > most ? ' MISSED' : ''}`);
-  if (targets.some(([, ratio, most]) => !(ratio <= most))) process.exitCode = 1;
-} finally {
-  rmSync(folder, { recursive: true, force: true });
-}
+  const [small, large] = [worksOn(RESOURCES / 10), worksOn(RESOURCES)];
+  const times = await interleaved(roundsOr(5), { ...large, reviewSmall: small.review });
+  report([
+    ratio('A review beside parsing its two files', times.review, times.parse, 'ms', { atMost: 3 }),
+    ratio('The same review beside one of a tenth', times.review, times.reviewSmall, 'ms', { atMost: 12 }),
+  ]);
+});

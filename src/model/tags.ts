@@ -33,6 +33,8 @@ export function freeformTagsProblems(tags: unknown): string[] {
 export function definedTagsProblems(tags: unknown): string[] {
   if (!isValues(tags) || !Object.values(tags).every(isValues)) return ['must map each namespace to its tags'];
   const expected = 'NAMESPACE.KEY, each up to 100 letters, digits and _ @ : -';
+  const keyless = Object.keys(tags).filter((name) => Object.hasOwn(tags[name] as object, ''));
+  if (keyless.length > 0) return keyless.map((name) => `${quote(name)} is not a valid tag name: use ${expected}`);
   return [
     ...keyProblems(Object.keys(tags), DEFINED_KEY, expected),
     ...Object.values(tags).flatMap((namespace) => tagProblems(namespace, DEFINED_KEY, expected)),

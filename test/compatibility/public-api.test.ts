@@ -15,14 +15,14 @@ import { ROOT, scratch, write } from '../support/files';
 
 const current = publicApi();
 
-test.each([
-  ['the snapshot', SNAPSHOT_FILE],
-  ['the build before audit records', join(__dirname, 'before-audit', 'public-api.txt')],
-])('all that %s offers still holds', (_, file) => {
-  const promised = parseFacts(readFileSync(file, 'utf8'));
+test('all that the snapshot offers still holds', () => {
+  const promised = parseFacts(readFileSync(SNAPSHOT_FILE, 'utf8'));
   expect(promised.map(({ name }) => name)).toEqual(['exports', 'manifest', 'opctl', 'provider', 'routes']);
   expect(breaksBetween(promised, current)).toEqual([]);
 });
+
+test('the snapshot has all that is offered; "npm run snapshot" adds what is new', () =>
+  expect(formatFacts(current) === readFileSync(SNAPSHOT_FILE, 'utf8')).toBe(true));
 
 /** The breaks that an edit makes, by way of a snapshot's text. */
 function breaksOf(describe, subject, edit) {

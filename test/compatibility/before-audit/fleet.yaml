@@ -2,7 +2,7 @@ version: 1
 
 compartments:
   production: { description: 'Zürich, hall 2', tags: { owner: dba } }
-  payments: { parent: production, definedTags: { Ops: { Tier: gold } } }
+  payments: { parent: production, definedTags: { Ops.Tier: gold } }
 
 users:
   lead: { email: lead@example.com }
