@@ -32,6 +32,7 @@ module.exports = {
   ],
   testTimeout: 240_000,
   testSequencer: '<rootDir>/test/support/sequencer.js',
-  maxWorkers: 2,
+  // Tests spend a third of their time waiting for other processes, so this keeps two cores busy.
+  maxWorkers: 3,
   reporters: ['default', '<rootDir>/test/support/tally.js'],
 };

@@ -91,7 +91,7 @@ describe('a removal, a changed type and a new demand are breaks, and additions a
     const provider = { schema, dataSources: {}, resources: { group: { schema: resources.opctl_group.schema } } };
     const breaks = breaksOf(providerFacts, provider, ({ resources: { group } }) => {
       const { attributes } = group.schema;
-      Object.assign(attributes, { owner: attributes.name, note: attributes.description });
+      Object.assign(attributes, { owner: attributes.name, note: attributes.compartment_id });
       delete attributes.id;
       attributes.freeform_tags.type = ['map', 'number'];
     });

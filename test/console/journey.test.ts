@@ -10,6 +10,7 @@ import {
   newPage,
   PHONE,
   picture,
+  PICTURES,
   press,
   shown,
   signedIn,
@@ -72,10 +73,10 @@ describeAsRoot('with a real agent', () =>
       await session.type('uptime', /load average/);
       await shown(commands, /^uptime$/);
       expect(await commands.innerText()).not.toContain('df -h');
-      await session.type('df -h /var/log', /Mounted on/);
-      await session.type('sudo cat /etc/shadow', /not|refus/i);
-      await shown(commands, 'df -h /var/log');
-      await shown(commands, /Refused: /);
+      await session.type('sudo cat /etc/shadow', /may not run/);
+      await session.type('df -h /var/log; ls -lt /var/log; ps -ef; grep -c backup /etc/services; free -m', /Swap/);
+      for (const text of [/Refused: /, 'df -h /var/log', 'free -m']) await shown(commands, text);
+      if (PICTURES) await desk.getByText('Approved.', { exact: true }).waitFor({ state: 'hidden' });
       await picture(desk, 'console');
 
       await confirm(desk, 'Revoke access', 'Revoke', { 'Comment for the record': 'That was not the job.' });

@@ -11,6 +11,8 @@ for (const name of Object.keys(process.env)) {
 export const MACHINE_CERTIFICATES = { NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
 delete process.env.NODE_EXTRA_CA_CERTS;
 Object.assign(process.env, { CHECKPOINT_DISABLE: '1', TF_CLI_CONFIG_FILE: '/dev/null' });
+// Terraform's short runs would spend much of their time collecting garbage.
+process.env.GOGC = '400';
 
 // An RSA key takes a fifth of a second to make. Within a file each is new, but the next file gets the same ones again.
 let keysTaken = 0;

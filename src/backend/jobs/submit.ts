@@ -3,6 +3,7 @@ import type { InputOf } from '../../model/fields';
 import { newOcid } from '../../model/ocid';
 import type { JOB, Operation } from '../../model/stacks/job';
 import { STACK } from '../../model/stacks/stack';
+import { countOf } from '../../model/text';
 import { checkNotRemoved, commit } from '../collections/records';
 import { newObject } from '../database/table';
 import { ApiError, invalid } from '../http/errors';
@@ -74,7 +75,7 @@ export async function submitJob(call: Call, { input, state }: Submission): Promi
   const job = await commit(call, jobCollection, { ...draft, resolvedPlanJobId, changes, accessVerdict });
   if (!state) return job;
   // An import runs no Terraform, so it is done at once.
-  const message = `Imported a state with ${state.resourceCount} objects.`;
+  const message = `Imported a state with ${countOf(state.resourceCount, 'object')}.`;
   await appendLog(database, job.id, [{ level: 'INFO', message, created_at: now.toISOString() }]);
   const imported = await keepState(call, { ...job, timeStarted: job.timeCreated }, state);
   return endJob(call, imported, { lifecycleState: 'SUCCEEDED' });

@@ -19,7 +19,10 @@ function importedControls({ declarations }: Description, { controls, imports = {
   const declared = declarations.filter(({ kind }) => kind === CONTROL);
   return new Map(
     Object.keys(controls).flatMap((key, index): [string, string][] => {
-      const [own, imported] = [declared[index], imports[`${PROVIDER_NAME}_${CONTROL.name}.${addressOf([key])}`]];
+      const [own, imported] = [
+        declared[index],
+        imports[`${PROVIDER_NAME}_${CONTROL.name}.${addressOf([encodeURIComponent(key)])}`],
+      ];
       return own && imported ? [[own.id, imported.id]] : [];
     }),
   );

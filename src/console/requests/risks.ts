@@ -57,7 +57,7 @@ export function riskOf({ level, cages }: FixedAction): Risk {
     'read logs and other listed files',
     all('writablePaths').length + all('toolPaths').length > 0 && 'change listed files',
     (all('commands').length > 0 || hasScripts) && 'run listed commands as root',
-    all('runAsUsers').length > 0 && `act as ${[...new Set(all('runAsUsers'))].join(' or ')}`,
+    all('runAsUsers').length > 0 && `act as other users (${[...new Set(all('runAsUsers'))].join(', ')})`,
     runs(/^(reboot|shutdown|systemctl|service|restart|docker|crsctl|srvctl)\b/) &&
       'restart services or machines, which can cause an outage',
   ].filter((power) => power !== false);
