@@ -3,6 +3,7 @@ import type { Path } from '../model/errors';
 import { ADMINISTRATORS, USE_IAM_POLICY } from '../model/governance';
 import { definedTagsProblems, freeformTagsProblems, nestDefinedTags } from '../model/tags';
 import { quote } from '../model/text';
+import { FIRST_ADMINISTRATOR } from '../review/estate/baseline';
 import { checkExisting } from './check-existing';
 import type { Findings } from './findings';
 import { SECTION_NAMES } from './schema';
@@ -110,6 +111,9 @@ export function checkNames(
   const extra = Object.keys(sections.groups[ADMINISTRATORS] ?? {}).find((key) => key !== 'members');
   if (extra)
     findings.atKey(['groups', ADMINISTRATORS, extra], 'this group exists already, so its entry can only add members');
+  for (const [name, { id }] of entriesOf(sections.users))
+    if (id && name.toLowerCase() === FIRST_ADMINISTRATOR)
+      findings.atKey(['users', name, 'id'], 'this name is that of the first administrator; choose another');
 }
 
 /** The manifest's compartments. One whose ancestry is at fault is reported, and put in the tenancy. */

@@ -5,12 +5,13 @@ import { ADMINISTRATORS, DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../model/g
 import * as KINDS from '../model/kinds';
 import type { Kind } from '../model/kinds/kind';
 import { ACCESS_LOG_SOURCE } from '../model/kinds/logging';
+import { PROVIDER_NAME } from '../model/release';
 import { OCI_TYPES } from '../model/stacks/oci';
 import { nestDefinedTags } from '../model/tags';
 import { toUtc } from '../model/time';
 import { remember } from '../review/collections';
 import { GRANTS_DESCRIPTION } from '../review/estate/baseline';
-import { type Declaration, type Description, pendingId, type Place } from '../review/estate/declaration';
+import { type Declaration, type Description, pendingId, type Place, variableId } from '../review/estate/declaration';
 import { grantsOf } from './grants';
 import { keysOf } from './keys';
 import type { LocatedManifest } from './load';
@@ -107,7 +108,9 @@ class Describer {
 
   /** The OCID of an entry that only refers to an object. */
   private existingId(section: Path[number] | undefined, key: string): string | undefined {
-    if (section === 'resources') return this.isForOracle ? this.manifest.resources[key]?.id : undefined;
+    // Without an id, Oracle's machine is whatever the stack's variable for it says.
+    if (section === 'resources' && this.isForOracle)
+      return this.manifest.resources[key]?.id ?? variableId(`${key}_ocid`);
     const canRefer = section === 'compartments' || section === 'users' || section === 'groups';
     return canRefer ? this.manifest[section][key]?.id : undefined;
   }
@@ -116,9 +119,9 @@ class Describer {
     return this.existingId(section, key) ?? `${this.scope}/${section}/${key}`;
   }
 
-  /** Only on the target oci does it matter whether Terraform takes an object for another. */
-  private addressOf(kind: Kind, key: string): string | undefined {
-    return this.isForOracle ? `${OCI_TYPES[kind.name]}.${key}` : undefined;
+  /** Terraform knows an object by its entry's key, whatever its name. */
+  private addressOf({ name }: Kind, key: string): string {
+    return `${this.isForOracle ? OCI_TYPES[name] : `${PROVIDER_NAME}_${name}`}.${key}`;
   }
 
   private placed(entry: Described & { compartment?: string }): Values {

@@ -33,7 +33,7 @@ test.each([
   [
     'access approvers e1',
     0,
-    /^E1, always, under "prod": 2 approvals from\n {2}security-lead +allow group top-security-users/,
+    /^E1, always, under "prod": 2 approvals from\n {2}security-deputy +allow group top-security-users/,
   ],
   ['access pre-approved --action infra_full', 0, /^RESOURCES.*\nE26–E40 +always +qa .*INFRA_FULL\n$/],
   [

@@ -99,7 +99,69 @@ test('--target oci reads manifests that way', async () => {
   expect(await Promise.all([notesOf(), notesOf('--target', 'oci')])).toEqual([[], ['r1']]);
 });
 
+describe.each(Object.keys(SOURCES))('among %s for Oracle', (name) => {
+  const summariesOf = (before, edit) =>
+    summaries(review(SOURCES[name](before), SOURCES[name](edited(before, edit)), NOW));
+
+  test('the default control governs machines that nobody lists', () => {
+    const before = edited(FLEET, (m) => (m.controls.DEFAULT_OPERATOR_CONTROL = STRICT));
+    expect(summariesOf(before, (m) => (m.controls.DEFAULT_OPERATOR_CONTROL.preApproved = 'all'))[0]).toBe(
+      'any unassigned EXACC: full root access no longer needs approval',
+    );
+  });
+
+  test('a machine is its variable, whatever it is called', () => {
+    const before = edited(FLEET, (m) => {
+      m.resources.r3 = m.resources.r1;
+      m.assignments.third = { control: 'open', resources: ['r3'] };
+    });
+    const swap = ({ resources, assignments }) => {
+      [resources.r1.name, resources.r3.name] = ['r3', 'r1'];
+      [assignments.first.resources, assignments.third.resources] = [['r3'], ['r1']];
+    };
+    expect(summariesOf(before, swap)[0]).toBe('r3: full root access no longer needs approval');
+    expect(summariesOf(before, (m) => (m.resources.r1.name = 'rack'))).toEqual([]);
+  });
+});
+
 describe('an entry with an id', () => {
+  const OUTSIDE = edited(FLEET, (m) => (m.groups.staff = { id: 'ocid1.group.oc1..staff' }));
+  const stating = (...statements) => edited(OUTSIDE, (m) => (m.policies = { p: { statements } }));
+
+  test("cannot pass for the first administrator's", () =>
+    expect(() => locate({ users: { 'OPCTL-admin': { id: 'ocid1.user.oc1..eve' } } })).toThrow(/first administrator/));
+
+  test('reaches another compartment under another name', () => {
+    const [before, after] = ['dev', 'live'].map((name) => ({
+      compartments: { [name]: { id: 'ocid1.compartment.oc1..dev' } },
+      policies: { p: { statements: [`allow any-user to manage all-resources in compartment ${name}`] } },
+    }));
+    expect(summaries(compare(before, after))).toEqual(['live: now stands for ocid1.compartment.oc1..dev']);
+  });
+
+  test.each([
+    ['deny group auditors to manage policies in tenancy', 'any member of staff who is also in auditors'],
+    ["deny any-user to manage policies in tenancy where request.user.name = 'bob'", 'bob (if in staff)'],
+  ])('may be in a group that is allowed more, so lifting "%s" is wider', (denial, who) => {
+    const allow = 'allow group staff to manage policies in tenancy';
+    const { changes } = compare(stating(allow, denial), stating(allow));
+    expect(changes).toMatchObject([{ direction: 'wider', subjects: expect.arrayContaining([who]) }]);
+    expect(compare(stating(allow, denial), stating(denial, allow)).verdict).toBe('same');
+  });
+
+  test('may be in the group that IAM lets approve', () => {
+    const before = stating('allow group staff to use operator-control-accessrequest in tenancy');
+    before.assignments.first.writeStatements = false;
+    const after = edited(before, (m) => m.controls.strict.approverGroups.push('auditors'));
+    expect(summaries(compare(before, after))).toEqual([expect.stringContaining('of auditors who is also in staff')]);
+  });
+
+  test('is not refused flatly', async () => {
+    const file = write(scratch(), 'a.yaml', locate(stating('allow group staff to read policies in tenancy')).text);
+    const why = (user) => opctlIn(scratch()).json(['access', 'why', user, 'read', 'policies', '--from', file]);
+    expect(await Promise.all([why('bob'), why('ann')])).toMatchObject([{ answer: 'sometimes' }, { answer: 'no' }]);
+  });
+
   test.each([
     ['compartments', 'old'],
     ['users', 'bob'],

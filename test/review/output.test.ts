@@ -94,7 +94,7 @@ test('the matrix has a row for each period, with its approvers', () => {
     ]),
   ).toEqual([
     [undefined, '2031-06-01T00:00:00Z', 'strict', 'assignment', ['INFRA_DIAG'], ['ann', 'bob']],
-    ['2031-06-01T00:00:00Z', '2031-06-03T00:00:00Z', 'open', 'window', ['LOGS'], ['cy', 'bob']],
+    ['2031-06-01T00:00:00Z', '2031-06-03T00:00:00Z', 'open', 'window', ['LOGS'], ['bob', 'cy']],
     ['2031-06-03T00:00:00Z', undefined, 'strict', 'assignment', ['INFRA_DIAG'], ['ann', 'bob']],
   ]);
   expect(() => findResource(estate, 'db1')).toThrow('write one of prod:db1, test:pay:db1');

@@ -44,6 +44,11 @@ const WIDER = [
     'db1–db3: any member of staff and cy can now approve',
     control({ approverGroups: ['use_iam_policy'] }),
   ],
+  [
+    'a control, beside the name of its machine',
+    (m) => ((m.resources.db1.name = 'db9'), (m.controls.strict.approvals = 1)),
+    'db2, db3, db9: the approvals needed fall from 2 to 1',
+  ],
   ['email', (m) => (m.users.cy.email = 'Eve@example.com'), 'cy: can now be signed in as by eve@example.com'],
   [
     "the console's provider",

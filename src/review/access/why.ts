@@ -129,8 +129,7 @@ function standing(estate: Estate, { user, time }: Question, resource: Resource):
   return { answer: 'yes', text: `${title} ${whom}`, place };
 }
 
-/** Whether a user may do something, and the statements that decide it. */
-export function explain(estate: Estate, question: Question): Answer {
+function answerOf(estate: Estate, question: Question): Answer {
   const { user, what, compartment, resource, time } = question;
   const isApproving = what.join(' ').trim().toLowerCase() === 'approve';
   if (isApproving && !resource) throw new UserError('who may approve depends on the resource; name one');
@@ -155,4 +154,18 @@ export function explain(estate: Estate, question: Question): Answer {
   if (user.isBlocked) reasons.unshift({ answer: 'no', text: `${user.name} is blocked` });
   const answers = reasons.map(({ answer }) => answer);
   return { answer: answers.includes('no') ? 'no' : answers.includes('sometimes') ? 'sometimes' : 'yes', reasons };
+}
+
+/** Whether a user may do something, and the statements that decide it. */
+export function explain(estate: Estate, question: Question): Answer {
+  const { user } = question;
+  const known = answerOf(estate, question);
+  if (!user.isForeign || known.answer === 'sometimes') return known;
+  const decisive = [...estate.groups.values()].find((group) => {
+    const member = { ...user, memberships: [...user.memberships, { group, at: group.at }] };
+    return group.isForeign && answerOf(estate, { ...question, user: member }).answer !== known.answer;
+  });
+  if (!decisive) return known;
+  const text = `it is otherwise if ${user.name} is in ${decisive.name}, and both are managed elsewhere`;
+  return { answer: 'sometimes', reasons: [...known.reasons, { answer: 'sometimes', text }] };
 }

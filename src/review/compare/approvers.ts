@@ -28,10 +28,12 @@ function rulingFor({ iam, control, compartment }: Seat, key: string): Ruling {
 export function approverEffects(comparison: Comparison, way: Way<Seat>, until: number): Effect[] {
   const { direction, loose, tight } = way;
   const span = { from: comparison.now, to: until };
-  const gainers = loose.iam.candidates(loose.control, loose.compartment).flatMap((actor) => {
+  const found = loose.iam.candidates(loose.control, loose.compartment).flatMap((actor) => {
     const [gain] = gainsOf(comparison.solver, rulingFor(loose, actor.key), rulingFor(tight, actor.key), span);
     return gain ? { actor, gain } : [];
   });
+  const keys = new Set(found.map(({ actor }) => actor.key));
+  const gainers = found.filter(({ actor }) => !actor.parts?.some((part) => keys.has(part)));
   const isNamedAnyway = ({ key }: Actor): boolean => {
     const actor = tight.iam.actors.get(key);
     return actor !== undefined && isNamedBy(tight.control, actor);

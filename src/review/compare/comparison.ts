@@ -2,6 +2,7 @@ import { remember } from '../collections';
 import type { Compartment, Control, Estate, Placed, Resource } from '../estate/estate';
 import { type Actor, actorOf } from '../iam/actors';
 import { Iam } from '../iam/iam';
+import { admitOverlaps } from '../iam/overlaps';
 import { Solver } from '../iam/solver';
 import type { Span } from '../words';
 import { Changes } from './changes';
@@ -9,7 +10,7 @@ import { type Both, isWhole, type Pair, pairUp } from './pairs';
 
 const folded = ({ name }: { name: string }): string => name.toLowerCase();
 
-/** An object is the same one if it has the same OCID; where one is not known, if it has the same name. */
+/** An object is the same one if it has the same OCID; where one is not known, the same address or else name. */
 export function pairPlaced<Item extends Placed & { type?: string }>(
   before: Iterable<Item>,
   after: Iterable<Item>,
@@ -18,6 +19,7 @@ export function pairPlaced<Item extends Placed & { type?: string }>(
     before,
     after,
     ({ type, ocid }) => ocid && `${type} ${ocid}`,
+    ({ type, address }) => address && `${type} ${address}`,
     (item) => `${item.type} ${item.compartment.path.toLowerCase()} ${folded(item)}`,
     (item) => `${item.type} ${folded(item)}`,
   );
@@ -67,6 +69,7 @@ export class Comparison {
         if (missing) own.admit(missing);
       }
     }
+    admitOverlaps([this.before, this.after]);
     const compartments = pairUp(
       before.compartments.values(),
       after.compartments.values(),

@@ -65,6 +65,8 @@ class PermissionComparison {
   /** For a compartment of either side: the sites at or below it, and those of them that no rule there can skip. */
   private readonly below = new Map<Compartment, { all: Site[]; needed: Site[] }>();
   private readonly gainedByAll = new Set<string>();
+  /** By actor's key and change. */
+  private readonly reported = new Set<string>();
 
   constructor(private readonly comparison: Comparison) {
     this.order = new Map(sitesOf(comparison).map((site, index) => [site, index]));
@@ -174,6 +176,8 @@ class PermissionComparison {
     const what = either(direction, `can now ${words}`, `can no longer ${words}`);
     if (actor.sort === 'stranger') this.gainedByAll.add(what);
     else if (actor.sort === 'member' && this.gainedByAll.has(what)) return;
+    this.reported.add(`${actor.key} ${what}`);
+    if (actor.parts?.some((part) => this.reported.has(`${part} ${what}`))) return;
     const [risk, worst] = riskOf(permissions);
     const { rule, witness, denial } = gain;
     this.comparison.changes.add(

@@ -7,8 +7,11 @@ export function compareReferences({ before, after, compartments, changes }: Comp
   const named = (['groups', 'users'] as const).flatMap((sort) =>
     pairUp<Entity>(before.estate[sort].values(), after.estate[sort].values(), ({ id }) => id).filter(isWhole),
   );
-  for (const { before: earlier, after: later } of [...named, ...compartments]) {
-    if (!later.isForeign || !later.ocid || later.ocid === earlier.ocid) continue;
+  // An entry with an id renames nothing, so under another name its statements reach another compartment.
+  const renamed = compartments.filter((pair) => pair.before.path.toLowerCase() !== pair.after.path.toLowerCase());
+  const replaced = [...named, ...compartments].filter((pair) => pair.before.ocid !== pair.after.ocid);
+  for (const { after: later } of [...renamed, ...replaced]) {
+    if (!later.isForeign || !later.ocid) continue;
     const uncertainty = 'what that object holds or may do is not declared here';
     changes.add(
       { direction: 'wider', kind: 'unknown', risk: 'high', what: `now stands for ${later.ocid}`, uncertainty },

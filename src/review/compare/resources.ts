@@ -68,7 +68,11 @@ class ResourceComparison {
           : this.lone('narrower', earlier.estate, before));
     }
     // A default control without a resource of its type beside it is there for those that are registered elsewhere.
-    const types = new Set([...earlier.estate.resources, ...later.estate.resources].map(({ type }) => type));
+    // Oracle's are all registered elsewhere.
+    const registered = [earlier, later].flatMap(({ estate }) =>
+      estate.description.isForOracle ? [] : estate.resources,
+    );
+    const types = new Set(registered.map(({ type }) => type));
     for (const type of RESOURCE_TYPE_NAMES.filter((each) => !types.has(each))) {
       const defaults = [later, earlier].map(({ estate }) => estate.defaultFor(type));
       const declared = defaults.find(({ name }) => name === DEFAULT_CONTROL_NAME);

@@ -76,6 +76,11 @@ export function pendingId(address: string): string {
   return derivedOcid('pending', address);
 }
 
+/** Stands for the OCID that a variable is given, which differs from every other. */
+export function variableId(name: string): string {
+  return derivedOcid('variable', name);
+}
+
 export function isRealOcid(id: string): boolean {
   return id.startsWith('ocid1.') && isOcid(id) && !id.startsWith(PENDING) && id !== SOME_TENANCY;
 }

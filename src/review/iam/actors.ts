@@ -10,6 +10,8 @@ export interface Actor {
   readonly sort: 'user' | 'member' | 'stranger' | 'service';
   readonly user?: User;
   readonly groups: readonly Group[];
+  /** The keys of two actors, for someone who may be both. */
+  readonly parts?: readonly string[];
 }
 
 export const STRANGER: Actor = { key: 'stranger', label: 'any user', sort: 'stranger', groups: [] };

@@ -119,9 +119,9 @@ export class Iam {
       .map((permission) => this.decide({ actor: SERVICE, permission, operation: 'AutoApproveAccessRequest', target }));
   }
 
-  private keysOf({ key, groups, user, sort }: Actor): string[] {
+  private keysOf({ key, parts = [], groups, user, sort }: Actor): string[] {
     const isNameless = sort !== 'service' && (!user || user.name === user.ocid);
-    return [key, EVERYONE, ...(isNameless ? ['nameless'] : []), ...groups.map(({ id }) => `group ${id}`)];
+    return [key, ...parts, EVERYONE, ...(isNameless ? ['nameless'] : []), ...groups.map(({ id }) => `group ${id}`)];
   }
 
   /** Narrows whom a rule is tried on. It may name too many, and never too few. */

@@ -1,9 +1,8 @@
 import { UserError } from '../../model/errors';
 import { isValues, type Values } from '../../model/fields';
-import { derivedOcid } from '../../model/ocid';
 import { UNKNOWN } from '../../model/read-values';
 import { OCI_TYPES, TENANCY_VARIABLE } from '../../model/stacks/oci';
-import { type Description, type Doubt, pendingId, type Place, SOME_TENANCY } from '../estate/declaration';
+import { type Description, type Doubt, pendingId, type Place, SOME_TENANCY, variableId } from '../estate/declaration';
 import { evaluate } from './templates';
 import { describeObjects, readCheckSettings, type TerraformObject } from './terraform-object';
 import {
@@ -82,7 +81,7 @@ export function readStack(config: Values, origin: Origin = {}): Description {
     const attributes = Object.fromEntries(entriesOf(body).map(([key, value]) => [key, evaluate(value, lookup)]));
     const [, machine] = /^\$\{var\.([\w-]+)\}$/.exec(String(body.resource_id)) ?? [];
     if (type !== OCI_TYPES.operator_control_assignment || !machine) return attributes;
-    return { ...attributes, resource_id: standIn(machine, derivedOcid('variable', machine)) };
+    return { ...attributes, resource_id: standIn(machine, variableId(machine)) };
   }
 
   function idOf({ type, address, section, body }: Block): unknown {
