@@ -10,6 +10,18 @@ export function parseJsonObject(text: string): Values | undefined {
   }
 }
 
+const SEPARATORS = [...'{[,'].map((character) => character.charCodeAt(0));
+
+/** Judges without parsing, whose time and memory go by the number of values. It counts high if strings hold such marks. */
+export function hasMoreValuesThan(json: Uint8Array, most: number): boolean {
+  let count = 0;
+  for (const separator of json.length > most ? SEPARATORS : []) {
+    for (let at = json.indexOf(separator); at >= 0; at = json.indexOf(separator, at + 1))
+      if (++count > most) return true;
+  }
+  return false;
+}
+
 /** One spelling for a JSON object, whatever its spacing, escapes and order of keys. Other text stays as it is. */
 export function normalJson(text: string): string {
   const object = parseJsonObject(text);

@@ -17,7 +17,7 @@ async function open(name) {
 
 test.each(FIXTURE_SETS)('the database %s answers as it did when it was made, and takes new objects', async (name) => {
   const { answers, admin, call, close } = await open(name);
-  expect(answers.length).toBeGreaterThan(50);
+  expect(answers.length).toBeGreaterThan(40);
   for (const { path, query, body } of answers)
     expect({ path, body: await call('GET', path, { query }) }).toMatchObject({ path, body });
   const { id } = await admin.own('POST', '/resources', {

@@ -93,6 +93,14 @@ describe('the rate limit', () => {
     await Promise.all(Array.from({ length: 6 }, () => new Client(profile).request(ownTenancy(profile))));
   });
 
+  test('counts calls with a ticket for a state too', async () => {
+    const { home } = await testBackend({ rateLimit: 1 });
+    const env = await opctlIn(home).json(['state', 'env', 'busy']);
+    const authorization = `Basic ${btoa(`${env.TF_HTTP_USERNAME}:${env.TF_HTTP_PASSWORD}`)}`;
+    const read = async () => (await fetch(env.TF_HTTP_ADDRESS, { headers: { authorization } })).status;
+    expect(await Promise.all(Array.from({ length: 30 }, read))).toContain(429);
+  });
+
   test('slows a deployment down, and does not fail it', async () => {
     const { home, metricsUrl } = await testBackend({ rateLimit: 2, metricsListen: { host: '127.0.0.1', port: 0 } });
     const machines = Array.from({ length: 16 }, (_, index) => `  m${index}: { type: LINUXHOST }\n`);

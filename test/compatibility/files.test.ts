@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Connection } from '../../src/agent/connection';
 import { Forwarding } from '../../src/agent/forwarding/forwarding';
 import { profileOf, readIdentity } from '../../src/agent/identity';
 import { recoverSegments } from '../../src/agent/spool/segments';
@@ -18,7 +19,7 @@ test.each(FIXTURE_SETS)('the manifest and the state %s plan no change against th
   const { status, stdout, stderr } = await opctlIn(home)(['plan', join(home, 'fleet.yaml'), '--format', 'json']);
   expect([status, JSON.parse(stdout).changes]).toEqual([0, []]);
   const { resources } = JSON.parse(readFileSync(join(home, 'state.json'), 'utf8'));
-  expect(stderr.match(/Refreshing state/g)).toHaveLength(resources.length);
+  expect(stderr.match(/Refreshing state/g)).toHaveLength(resources.filter(({ mode }) => mode === 'managed').length);
 });
 
 test("a dead agent's spool is delivered, and its open chain sealed", async () => {
@@ -38,8 +39,12 @@ test("a dead agent's spool is delivered, and its open chain sealed", async () =>
   expect([hasCommand(spooled), hasCommand(await stored())]).toEqual([true, false]);
 
   const spool = new Spool(folder, () => ({ trails: [] }));
-  const profile = profileOf({ ...readIdentity(join(home, 'node')), endpoint: backend.url });
-  const forwarding = new Forwarding(spool, { profile, hypervisorFolders: [], log: () => undefined }, () => undefined);
+  const connection = new Connection(() => profileOf({ ...readIdentity(join(home, 'node')), endpoint: backend.url }));
+  const forwarding = new Forwarding(
+    spool,
+    { connection, hypervisorFolders: [], log: () => undefined },
+    () => undefined,
+  );
   afterFile(() => forwarding.stop());
   await new Trail(spool, state).seal('Upgraded');
   await eventually(() => expect(forwarding.backlog).toBe(0));

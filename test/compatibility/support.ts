@@ -10,7 +10,8 @@ export function unpack(name) {
   const home = scratch();
   cpSync(join(__dirname, name), home, { recursive: true });
   const read = (file) => readFileSync(join(home, file));
-  // Oracle's SDK takes a relative path from the working folder.
+  // Oracle's SDK takes a relative path from the working folder, and no remark before a key.
+  write(home, 'test-only-key.pem', String(read('test-only-key.pem')).replace(/^.*\n/, ''));
   write(home, 'config', String(read('config')).replace('key_file=', `key_file=${home}/`));
   write(home, 'state/access.tfstate', read('state.json'));
   return {

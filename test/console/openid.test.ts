@@ -83,13 +83,17 @@ describeInBrowser('OpenID Connect', () => {
     expect((await finish(replayer)).body.message).toContain('invalid_grant');
   });
 
-  test('changing an address takes what adding a key does', async () => {
+  test('giving an address takes what adding a key does', async () => {
     const group = await admin.group();
-    await admin.policy([`allow group ${group.name} to use users in tenancy`]);
+    await admin.policy([
+      `allow group ${group.name} to manage users in tenancy where request.permission != 'USER_APIKEY_ADD'`,
+    ]);
     const { identity } = await person(admin, 'helpdesk', group);
     const update = (updateUserDetails) => identity.updateUser({ userId: admin.user, updateUserDetails });
     await update({ description: 'The administrator' });
     await refused(update({ email: 'stranger@example.com' }), HIDDEN, /USER_APIKEY_ADD/);
+    const createUserDetails = { compartmentId: admin.tenancy, name: 'double', description: '', email: 'b@example.com' };
+    await refused(identity.createUser({ createUserDetails }), HIDDEN, /USER_APIKEY_ADD/);
   });
 
   test('a stranger cannot have the provider flooded', async () => {

@@ -70,7 +70,7 @@ test('a deploy whose backend is killed with creates unanswered converges, with n
   await backend.start();
   let [createsLeft] = fc.sample(fc.integer({ min: 1, max: 8 }), 1);
   killAt(() => --createsLeft === 0, backend.start);
-  expect(await deploy()).toMatchObject({ status: 0 });
+  expect(await deploy()).toMatchObject({ status: 0, stderr: '' });
   expect([createsLeft, await created()]).toEqual([0, managed()]);
   expect(managed()).toEqual(expect.arrayContaining(orphans));
   expect((await opctl(['plan', file])).status).toBe(0);

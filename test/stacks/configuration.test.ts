@@ -83,6 +83,7 @@ test.each([
     /a.tf.json: the key "resource" is there twice/,
   ],
   ['deep nesting', `${'['.repeat(100)}${']'.repeat(100)}`, /nests over 64 deep/],
+  ['too many values', `[${'{},'.repeat(1_000_001)}0]`, /over 2,000,000 values/],
   ['broken JSON', '{"resource":', /^a.tf.json: /],
 ])('JSON with %s is refused', (_, text, message) =>
   expect(check(beside({ 'a.tf.json': text }))).rejects.toThrow(message),

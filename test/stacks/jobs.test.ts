@@ -1,13 +1,16 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
-import { openDatabase } from '../../src/backend/database/open';
+import { backUp } from '../../src/backend/backup/backup';
+import { restore } from '../../src/backend/backup/restore';
+import { connectTo, openDatabase } from '../../src/backend/database/open';
 import { findTerraform } from '../../src/backend/jobs/runner/programs';
 import { reviewPlan } from '../../src/backend/jobs/runner/review';
 import { JobTools } from '../../src/backend/jobs/runner/tools';
+import { jobs } from '../../src/backend/jobs/tables';
 import { testBackend } from '../support/backend';
 import { scratch, write } from '../support/files';
-import { serve } from '../support/process';
+import { opctlIn, serve } from '../support/process';
 import { CONFLICT, connect, refused, unique } from '../support/sdk';
 import { AUTO, fromPlan, manager, stateFile, TRIVIAL, until, withProvider, zipOf } from './support';
 
@@ -73,6 +76,46 @@ test("a job has its user's permissions and no others, and events name both", asy
   const query = { compartmentId: own.id, startTime: '2000-01-01T00:00:00Z', endTime: '2100-01-01T00:00:00Z' };
   const [event] = await admin.client.list('/20190901/auditEvents', query);
   expect(event.data.identity).toMatchObject({ principalId: user.user, callerId: job.id, credentials: job.id });
+});
+
+test('a job ends with the key that started it', async () => {
+  const user = await admin.member(...RUNNING);
+  const { job } = await underWay(manager(user));
+  await admin.identity.deleteApiKey({ userId: user.user, fingerprint: user.client.profile.fingerprint });
+  expect((await orm.ended(job)).failureDetails.message).toMatch(/NotAuthenticated/);
+});
+
+test('a restore ends the jobs that the backup has unfinished', async () => {
+  const { job } = await underWay(orm);
+  const [file, database] = [join(scratch(), 'backup.db'), join(scratch(), 'restored.db')];
+  await backUp(backend.database, file);
+  await orm.sdk.cancelJob({ jobId: job.id, isForced: true });
+  await restore(file, database);
+  const restored = await connectTo(database, (opened) => jobs.get(opened, job.id));
+  expect(restored.failureDetails.message).toMatch('restored from a backup');
+  await orm.ended(job);
+});
+
+test('drift is found in an object that the configuration has moved', async () => {
+  const name = unique('moved');
+  const group = { name, description: 'Declared' };
+  const stack = await orm.stack(withProvider({ resource: { opctl_group: { before: group } } }));
+  await orm.run(stack, 'APPLY', AUTO);
+  const moved = [{ from: 'opctl_group.before', to: 'opctl_group.after' }];
+  const zip = write(scratch(), 'moved.zip', withProvider({ resource: { opctl_group: { after: group } }, moved }));
+  const opctl = opctlIn(backend.home);
+  await opctl.ok(['stack', 'update', stack.id, zip]);
+  const [{ id: groupId }] = await admin.client.list('/20160918/groups', { compartmentId: admin.tenancy, name });
+  await admin.identity.updateGroup({ groupId, updateGroupDetails: { description: 'Changed' } });
+  expect(await opctl(['stack', 'drift', stack.id])).toMatchObject({
+    status: 2,
+    output: expect.stringMatching('Changed'),
+  });
+});
+
+test('a body of countless values is refused before it is parsed', async () => {
+  const request = { method: 'POST', path: '/20180917/jobs', body: Array(200_001).fill(0) };
+  await expect((await admin.member()).client.request(request)).rejects.toThrow('over 200,000 values');
 });
 
 test('a review that fails is wider, and one whose job is stopped ends at once', async () => {

@@ -1,7 +1,7 @@
 const { readFileSync } = require('node:fs');
 const { default: Sequencer } = require('@jest/test-sequencer');
 
-const STARTS_PROGRAMS = /\/support\/(hosts|machine|process|terraform|visit)'/;
+const STARTS_PROGRAMS = /\/support\/(browser|hosts|machine|process|terraform|visit)'/;
 
 /** Without timings, as in CI, Jest starts the largest files first. The slow ones are those that start programs. */
 module.exports = class extends Sequencer {

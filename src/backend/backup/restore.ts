@@ -9,6 +9,9 @@ import { Directory } from '../auth/directory';
 import { connectTo, openDatabase, placeOf } from '../database/open';
 import type { Database } from '../database/schema';
 import type { Moment } from '../http/services';
+import { endJob, failure } from '../jobs/progress';
+import { unfinishedJobs } from '../jobs/tables';
+import { signalResource } from '../nodes/signals';
 import { store } from '../requests/store';
 import { accessRequests } from '../requests/tables';
 import { readTermsRevision } from '../requests/terms-revision';
@@ -17,8 +20,11 @@ import { lockForWriting, readTenancies } from '../tenancy/tenancy';
 import { migrationsOf } from './backup';
 import { copyTables, type Counts, tablesOf } from './copy';
 
+/** It may have run, or been canceled, since the backup. */
+const RESTORED = failure('INTERNAL_SERVICE_ERROR', 'The backend was restored from a backup.');
+
 export interface RestoreOptions {
-  /** Leaves requests as the backup has them, which is safe only if nothing has happened since. */
+  /** Leaves requests and jobs as the backup has them, which is safe only if nothing has happened since. */
   readonly keepsRequests?: boolean;
   /** Called before a tenancy is overwritten, once the backup is known to be sound. Without it, that is refused. */
   readonly beforeReplacing?: () => Promise<void>;
@@ -78,6 +84,8 @@ async function replace(from: Database, to: Database): Promise<Counts> {
   await sql`update terms_revision set revision = revision + ${terms + 1}`.execute(to);
   const offset = signals + (await highest('resource_signals', 'revision'));
   await sql`update resource_signals set revision = revision + ${offset}`.execute(to);
+  // The count goes on from its highest row, and the backup may have none.
+  await signalResource(to, tenancy.id, offset);
   return rows;
 }
 
@@ -120,6 +128,8 @@ export async function restore(file: string, url: string, options: RestoreOptions
       if (!isInUse && (await readTenancies(database))) throw refusal;
       const rows = await replace(source, database);
       const moment = { database, now: new Date(), authorizer: await new Directory().authorizer(database) };
+      for (const job of options.keepsRequests ? [] : await unfinishedJobs(database))
+        await endJob(moment, job, RESTORED);
       const endedRequests = options.keepsRequests ? [] : await endOpenRequests(moment);
       return { tenancyId: moment.authorizer.tree.root.id, rows, endedRequests };
     });

@@ -52,7 +52,8 @@ async function callOf(
     tree: authorizer.tree,
     params: readParameters(incoming.params),
     query: readParameters(incoming.query, route.repeatedParameter),
-    body: route.takesBytes ? undefined : parseBody(incoming.body),
+    // One command in a node's records can have half a million arguments.
+    body: route.takesBytes ? undefined : parseBody(incoming.body, caller.type === 'node' ? Infinity : undefined),
     ifMatch: incoming.headers['if-match']?.toString(),
   };
 }
@@ -88,8 +89,8 @@ export async function dispatch(asked: Route, incoming: Incoming, services: Servi
   if (keyId) services.throttle.admit(keyId);
   // A stranger is turned away before the write lock is taken.
   const known = await route.identify?.(incoming, await momentOf(services));
-  // All of a person's sessions count together, so signing in again gains nothing.
-  if (known?.session) services.throttle.admit(known.id);
+  // All of a person's sessions, tickets and jobs count together, so making another gains nothing.
+  if (known && known.type !== 'node') services.throttle.admit(known.id);
   await route.hold?.(await callOf(route, incoming, keyId, await momentOf(services)), services);
   if (route.method === 'GET' || route.onlyReads) return run(route, incoming, keyId, await momentOf(services));
   const reply = await write(services, async (moment) => {

@@ -1,4 +1,5 @@
 import type { Fields, InputOf } from '../../model/fields';
+import { hasMoreValuesThan } from '../../model/json';
 import { readValues, unstorableTextProblem } from '../../model/read-values';
 import { notOneOf, printable } from '../../model/text';
 import { toUtc, typedTimeProblem } from '../../model/time';
@@ -6,6 +7,8 @@ import { ApiError, invalid, refuseProblems } from './errors';
 import type { Call } from './route';
 
 const DEEPEST_BODY = 32;
+/** A body is parsed before its caller is authorized, and the largest that is needed is one long string. */
+const MOST_VALUES = 200_000;
 
 /** Goes level by level, so that no body can exhaust the stack here or in anything that reads it later. */
 function nestsTooDeep(body: unknown): boolean {
@@ -18,8 +21,10 @@ function nestsTooDeep(body: unknown): boolean {
 }
 
 /** Oracle's SDK sends an empty object as no body at all. */
-export function parseBody(bytes: Buffer): unknown {
+export function parseBody(bytes: Buffer, mostValues = MOST_VALUES): unknown {
   if (bytes.length === 0) return {};
+  if (hasMoreValuesThan(bytes, mostValues))
+    throw new ApiError(400, 'LimitExceeded', `The body has over ${mostValues.toLocaleString('en')} values.`);
   const body = parseJson(bytes);
   if (nestsTooDeep(body)) throw new ApiError(400, 'CannotParseRequest', `The body nests over ${DEEPEST_BODY} deep.`);
   return body;

@@ -16,6 +16,8 @@ import { jobFileId, jobs, lastSuccess } from './tables';
 
 export interface PlannedChange {
   readonly address: string;
+  /** Set if the configuration moves it, and the state does not know yet. */
+  readonly previous_address?: string;
   readonly change: { readonly actions: readonly string[]; readonly after?: Values | null; readonly importing?: object };
 }
 
@@ -33,7 +35,7 @@ export function driftOf(
   refreshed: readonly PlannedChange[],
   addresses: readonly string[],
 ): ResourceDrift[] {
-  const changes = new Map(refreshed.map(({ address, change }) => [address, change]));
+  const changes = new Map(refreshed.map((each) => [each.previous_address ?? each.address, each.change]));
   return instances.map((instance) => {
     const { address, type, name, attributes } = instance;
     const isChecked = addresses.length === 0 || addresses.includes(address);

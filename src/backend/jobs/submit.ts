@@ -67,7 +67,7 @@ export async function submitJob(call: Call, { input, state }: Submission): Promi
   const draft: Job = {
     ...{ ...input, ...newObject(now), id: newOcid('ormjob'), lifecycleState: 'ACCEPTED' },
     displayName: input.displayName ?? `${input.operation.toLowerCase().replaceAll('_', '-')}-job-${stamp}`,
-    ...{ compartmentId: stack.compartmentId, createdBy: caller.id, createdByName: caller.name },
+    ...{ compartmentId: stack.compartmentId, createdBy: caller.id, createdByName: caller.name, keyId: call.keyId },
     ...{ stackVersion: version, variables, workingDirectory, configSource: { configSourceRecordType: 'ZIP_UPLOAD' } },
     stateVersion: (await latestVersion(database, stack.id))?.version ?? 0,
   };

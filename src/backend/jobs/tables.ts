@@ -3,7 +3,12 @@ import type { RecordFor } from '../collections/collection';
 import type { Database } from '../database/schema';
 import { Table } from '../database/table';
 
-export type Job = RecordFor<typeof JOB> & { readonly operation: Operation; readonly displayName: string };
+export type Job = RecordFor<typeof JOB> & {
+  readonly operation: Operation;
+  readonly displayName: string;
+  /** The key that started it. Empty after OpenID Connect. */
+  readonly keyId?: string;
+};
 
 /** Until then, one process is running the job. */
 export interface LeaseRow {

@@ -14,8 +14,8 @@ async function latestRevision(database: Database): Promise<number> {
 }
 
 /** Call in any write that may change what a resource's nodes are to do. */
-export async function signalResource(database: Database, resourceId: string): Promise<void> {
-  const revision = (await latestRevision(database)) + 1;
+export async function signalResource(database: Database, resourceId: string, above = 0): Promise<void> {
+  const revision = Math.max(await latestRevision(database), above) + 1;
   await database
     .insertInto('resource_signals')
     .values({ resource_id: resourceId, revision })

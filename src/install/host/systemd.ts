@@ -25,6 +25,9 @@ function confinement({ dataFolder }: Place, user: string): string[] {
   const switches = ['NoNewPrivileges', 'PrivateTmp', 'PrivateDevices', 'ProtectKernelTunables', 'ProtectControlGroups'];
   return [
     `User=${user}`,
+    '# The backend winds its jobs down itself, and after a crash needs their folders, which a private /tmp would lose.',
+    'KillMode=mixed',
+    `Environment=${quoted(`TMPDIR=${dataFolder}`)}`,
     'UMask=0077',
     'ProtectSystem=strict',
     `ReadWritePaths=${dataFolder}`,

@@ -1,13 +1,12 @@
 import { IDENTITY_SERVICE, LOGGING_SERVICE, OPCTL_SERVICE, retryTokenPath } from '../../../model/api';
 import { ACCESS_REQUEST } from '../../../model/kinds/access-request';
 import { READ_ONLY_KINDS, WRITABLE_KINDS } from '../../../model/stacks/resource-kinds';
-import { type Caller, groupsOf } from '../../auth/callers';
+import { type Caller, findCaller, findUser } from '../../auth/callers';
 import { endpoint } from '../../collections/operations';
 import { createApp } from '../../http/app';
 import { notAuthenticated } from '../../http/errors';
 import type { Route } from '../../http/route';
 import type { Moment, Services } from '../../http/services';
-import { users } from '../../identity/tables';
 import { runningJob } from '../progress';
 
 const READING = ['list', 'get'] as const;
@@ -25,14 +24,13 @@ const PROVIDER_CALLS = new Set([
   ...[IDENTITY_SERVICE, LOGGING_SERVICE].map(({ basePath }) => `GET ${basePath}/workRequests/:id`),
 ]);
 
-/** Read afresh for each call: the job has its user's rights as they are now, for as long as both last. */
+/** Read afresh for each call: the job has its user's rights as they are now, for as long as it and its key last. */
 async function callerOf(jobId: string, { database }: Moment): Promise<Caller> {
   const job = await runningJob(database, jobId);
   if (!job) throw notAuthenticated('The job has ended.');
-  const user = await users.get(database, job.createdBy);
-  if (user?.lifecycleState !== 'ACTIVE') throw notAuthenticated('The user who created the job is no longer active.');
-  const groups = await groupsOf(database, user.id);
-  return { type: 'user', id: user.id, name: user.name, groups, job: { id: job.id, name: job.displayName } };
+  const user = await (job.keyId ? findCaller(database, job.keyId) : findUser(database, job.createdBy));
+  if (!user) throw notAuthenticated('The user or the key that started the job is no longer active.');
+  return { ...user, job: { id: job.id, name: job.displayName } };
 }
 
 /**

@@ -1,12 +1,14 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { messageOf, UserError } from '../../../model/errors';
+import { hasMoreValuesThan } from '../../../model/json';
 import { printable, quote } from '../../../model/text';
 import type { HclAnswer } from './hcl-main';
 import { type Files, isConfiguration } from './unzip';
 
 const LARGEST_HCL = 8 * 2 ** 20;
 const DEEPEST_JSON = 64;
+const MOST_JSON_VALUES = 2_000_000;
 const HCL_SECONDS = 45;
 
 /** Of two equal keys, `JSON.parse` sees the last and Terraform both, so one could hide the other from the checks. */
@@ -74,6 +76,9 @@ export async function parseConfiguration(files: Files, bundles: string): Promise
     .filter(([path]) => isConfiguration(path))
     .map(([path, content]): [string, string] => [path, content.toString()]);
   const isJson = ([path]: [string, string]): boolean => path.endsWith('.json');
+  const allJson = Buffer.concat(texts.filter(isJson).flatMap(([path]) => files.get(path) ?? []));
+  if (hasMoreValuesThan(allJson, MOST_JSON_VALUES))
+    throw new UserError(`the .tf.json files hold over ${MOST_JSON_VALUES.toLocaleString('en')} values together`);
   const json = texts.filter(isJson).map(([path, text]): [string, unknown] => [path, parseJson(path, text)]);
   const native = texts.filter((each) => !isJson(each));
   return [...json, ...(await parseHcl(bundles, native))];
