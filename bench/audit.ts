@@ -25,7 +25,7 @@ Rig.run(async (rig) => {
   const visits = new Visits(rig);
   const shell = await visits.openShell(await visits.approve(await visits.raise()));
   const auditor = visits.connect('DEFAULT');
-  const range = { timeStart: new Date().toISOString(), timeEnd: '3000-01-01T00:00:00Z' };
+  const range = { timeStart: '2000-01-01T00:00:00Z', timeEnd: '3000-01-01T00:00:00Z' };
 
   async function isSearchable(word: string): Promise<boolean> {
     const searchQuery = `search "${auditor.profile.tenancy}" | text_contains(data.message, ${literal(word)}, true)`;

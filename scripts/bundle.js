@@ -29,6 +29,22 @@ const parsedProto = {
   },
 };
 
+/**
+ * V8 scans every function of a file before it runs any of it, and a string much faster.
+ * @type {import('esbuild').Plugin}
+ */
+const compiledLater = {
+  name: 'compiled-later',
+  setup(bundler) {
+    bundler.onLoad({ filter: /after-handshake\.ts$/ }, async ({ path }) => {
+      const options = { entryPoints: [path], minify: true, write: false, plugins: [parsedProto] };
+      const text = JSON.stringify((await build({ ...common, ...options })).outputFiles[0].text);
+      const compiled = `require('node:vm').compileFunction(${text}, ['module', 'require'], { filename: __filename })`;
+      return { contents: `${compiled}(module, require);` };
+    });
+  },
+};
+
 /** Writes the bundles in dist. Those that are copied elsewhere hold their dependencies. */
 async function bundle() {
   const withConsole = { define: { CONSOLE_ASSETS: JSON.stringify(await buildConsole()) } };
@@ -44,7 +60,7 @@ async function bundle() {
       ...executable,
       entryPoints: { provider: 'src/provider/main.ts' },
       minify: true,
-      plugins: [parsedProto],
+      plugins: [compiledLater],
     }),
     build({ ...common, ...executable, entryPoints: { agent: 'src/cli/agent-main.ts' } }),
     build({

@@ -56,9 +56,9 @@ export class Workbench {
     if (child.kill()) await once(child, 'exit');
   }
 
-  /** A backend on SQLite, whose profiles are in `config`. */
+  /** A backend on SQLite, whose profiles are in `config`. Its rate limit counts, and is never reached. */
   serve(): Promise<Started> {
-    return this.start([CLI, 'serve', '--listen', '127.0.0.1:0']);
+    return this.start([CLI, 'serve', '--listen', '127.0.0.1:0', '--rate-limit', '1000000']);
   }
 
   private clear(): void {

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
@@ -10,7 +10,10 @@ import type { TlsFiles } from '../model/installation';
 import type { Files } from './protocol';
 import type { Host } from './target';
 
-const BUNDLES = ['backend.js', 'provider.js', 'jobs/relay.js', 'jobs/hcl/reader.js', 'jobs/main.wasm.gz'];
+function bundlesIn(folder: string): string[] {
+  const forJobs = readdirSync(join(folder, 'jobs'), { recursive: true, encoding: 'utf8' }).map((file) => `jobs/${file}`);
+  return ['backend.js', 'provider.js', ...forJobs.filter((file) => statSync(join(folder, file)).isFile()).sort()];
+}
 
 /** The backend's bundle, those that its jobs need, and SQLite's native library where the bundle looks for it. */
 export function backendPrograms(host: Host, platform: string): Files {
@@ -34,7 +37,7 @@ export function backendPrograms(host: Host, platform: string): Files {
     );
   }
   return {
-    ...Object.fromEntries(BUNDLES.map((file) => [file, readFileSync(join(host.bundles, file), 'base64')])),
+    ...Object.fromEntries(bundlesIn(host.bundles).map((file) => [file, readFileSync(join(host.bundles, file), 'base64')])),
     [`node_modules/${name}/index.node`]: readFileSync(libsql.resolve(name), 'base64'),
   };
 }

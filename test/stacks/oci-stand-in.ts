@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { answerFor } from '../../src/provider/protocol/answer';
 import { serve } from '../../src/provider/protocol/serve';
 import { UNKNOWN } from '../../src/provider/protocol/values';
 import { OCI_LOOKUP, OCI_PROVIDER, OCI_RESOURCES } from './oci-schema';
@@ -45,4 +46,4 @@ const provider = {
   configure: () => undefined,
   stop: () => undefined,
 };
-void serve(async () => provider);
+void serve(async () => answerFor(provider));

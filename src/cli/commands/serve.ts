@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import type { TlsIdentity } from '../../backend/http/app';
 import { type RunningBackend, startBackend } from '../../backend/server';
 import { parseEndpoint } from '../../client/profile';
@@ -58,6 +59,8 @@ async function shutDown(backend: RunningBackend, drainSeconds: number): Promise<
 }
 
 export async function serve(options: ServeOptions): Promise<void> {
+  // On a large machine V8 lets the heap grow to four times what is in use, and waiting agents fill it with garbage.
+  setFlagsFromString('--heap-growing-percent=75');
   const listen = parseAddress(listenAddress(options.listen));
   const tls = readTls(options);
   const delivery = readDeliverySettings(options);

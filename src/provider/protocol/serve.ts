@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Answer } from './answer';
 import { createIdentity } from './certificate';
 import { clientCertificate, handshakeLine } from './handshake';
 import { ADMITTED, pinnedServer } from './pinned-server';
-import type { Provider } from './provider';
 
 /** A socket's path is limited to about a hundred bytes. */
 const LONGEST_SOCKET_FOLDER = 70;
@@ -19,13 +19,8 @@ function followTerraform(): void {
   setInterval(() => process.ppid === parent || process.exit(1), 1000);
 }
 
-async function shutDown(): Promise<Uint8Array> {
-  setImmediate(() => process.exit(0));
-  return new Uint8Array();
-}
-
 /** Serves a provider to the Terraform that started this process, and to nobody else. It loads while that connects. */
-export async function serve(load: () => Promise<Provider>): Promise<void> {
+export async function serve(load: () => Promise<Answer>): Promise<void> {
   const terraform = clientCertificate();
   const identity = createIdentity();
   const folder = mkdtempSync(join(Buffer.byteLength(tmpdir()) > LONGEST_SOCKET_FOLDER ? '/tmp' : tmpdir(), 'plugin-'));
@@ -37,8 +32,6 @@ export async function serve(load: () => Promise<Provider>): Promise<void> {
   await once(server.listen(socket), 'listening');
   writeSync(STDOUT, handshakeLine(socket, identity.certificateDer));
 
-  // The bundle holds these modules, so they are there before the first connection is accepted.
-  const [{ grpcServer }, { methodsOf }] = [await import('./grpc'), await import('./methods')];
-  const grpc = grpcServer(methodsOf(await load()).set('/plugin.GRPCController/Shutdown', shutDown));
-  server.on(ADMITTED, (connection) => grpc.emit('connection', connection));
+  // Loading waits for no I/O, so it is over before the first connection is accepted.
+  server.on(ADMITTED, await load());
 }
