@@ -40,7 +40,9 @@ export class SimulatedAgent extends EventEmitter implements Follower {
   }
 
   start(): Promise<void> {
-    return new Promise((resolve) => (this.running = this.link.run(resolve)));
+    return new Promise((resolve) => {
+      this.running = this.link.run(resolve);
+    });
   }
 
   async stop(): Promise<void> {

@@ -54,8 +54,8 @@ test('a deploy whose backend is killed with creates unanswered converges, with n
     proxy.tamper = async ({ method, url }, reply) => {
       if (isKilled || method !== 'POST' || !isChosen(url)) return reply;
       isKilled = true;
-      await backend.kill();
-      void afterwards?.();
+      // Retries wait at the gate, so that a slow start does not use them up.
+      await (proxy.gate = backend.kill().then(afterwards));
       return null;
     };
   }

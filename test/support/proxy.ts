@@ -3,12 +3,16 @@ import { readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { afterFile, scratch, write } from './files';
 
-/** Stands between a client and a backend. `tamper` may change a reply, or return null to lose it. */
+/**
+ * Stands between a client and a backend. `tamper` may change a reply, or return null to lose it.
+ * Requests wait for the promise in `gate`.
+ */
 export async function proxyTo(backend) {
-  const proxy = { requests: [], tamper: (_request, reply) => reply };
-  const server = createServer((incoming, outgoing) => {
+  const proxy = { requests: [], gate: undefined, tamper: (_request, reply) => reply };
+  const server = createServer(async (incoming, outgoing) => {
     const { method, url, headers } = incoming;
     proxy.requests.push({ method, url, headers });
+    await proxy.gate;
     const upstream = request(backend.url + url, { method, headers }, async (response) => {
       const text = Buffer.concat(await response.toArray().catch(() => [])).toString();
       if (!response.complete) return outgoing.destroy();
