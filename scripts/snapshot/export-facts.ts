@@ -33,7 +33,10 @@ export function exportFacts(file: string): Fact[] {
     };
     if (!call) return result(name, type);
     const returned = call.getReturnType();
-    return fact(`${name}()`, [...parameters(call), ...(returned.flags & ts.TypeFlags.Void ? [] : [result('result', returned)])]);
+    return fact(`${name}()`, [
+      ...parameters(call),
+      ...(returned.flags & ts.TypeFlags.Void ? [] : [result('result', returned)]),
+    ]);
   }
 
   function classFact(name: string, symbol: ts.Symbol): Fact {

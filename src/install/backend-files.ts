@@ -11,7 +11,9 @@ import type { Files } from './protocol';
 import type { Host } from './target';
 
 function bundlesIn(folder: string): string[] {
-  const forJobs = readdirSync(join(folder, 'jobs'), { recursive: true, encoding: 'utf8' }).map((file) => `jobs/${file}`);
+  const forJobs = readdirSync(join(folder, 'jobs'), { recursive: true, encoding: 'utf8' }).map(
+    (file) => `jobs/${file}`,
+  );
   return ['backend.js', 'provider.js', ...forJobs.filter((file) => statSync(join(folder, file)).isFile()).sort()];
 }
 
@@ -37,7 +39,9 @@ export function backendPrograms(host: Host, platform: string): Files {
     );
   }
   return {
-    ...Object.fromEntries(bundlesIn(host.bundles).map((file) => [file, readFileSync(join(host.bundles, file), 'base64')])),
+    ...Object.fromEntries(
+      bundlesIn(host.bundles).map((file) => [file, readFileSync(join(host.bundles, file), 'base64')]),
+    ),
     [`node_modules/${name}/index.node`]: readFileSync(libsql.resolve(name), 'base64'),
   };
 }

@@ -55,7 +55,10 @@ describeAsRoot('the TypeScript example, with plain cdktf, on hosts without syste
         'terraform {\n required_providers {\n opctl = { source = "localhost/opctl/opctl" }\n}\n}\ndata "opctl_group" "a" { name = "Administrators" }',
     });
     await desk.json('stack', 'create', 'look', write(home, 'look.zip', zip));
-    expect(await desk.json('stack', 'plan', 'look')).toMatchObject({ lifecycleState: 'SUCCEEDED', accessVerdict: 'same' });
+    expect(await desk.json('stack', 'plan', 'look')).toMatchObject({
+      lifecycleState: 'SUCCEEDED',
+      accessVerdict: 'same',
+    });
   });
 
   test('a second deploy changes nothing', async () => {
