@@ -39,7 +39,12 @@ test('an agent that holds nothing reports only when the backend may have a wrong
   expect(await reportsSoFar()).toBe(2);
 
   cable.lose('requests');
-  await eventually(async () => (await passTime(backend, 60), expect((await node.orders()).mayRest).toBe(false)));
+  // A last heartbeat may be noted while the clock is ahead, so each try goes further.
+  let minutes = 0;
+  await eventually(async () => {
+    await passTime(backend, 60 * ++minutes);
+    expect((await node.orders()).mayRest).toBe(false);
+  });
   cable.mend();
   expect(await reportsSoFar()).toBe(3);
 

@@ -16,7 +16,7 @@ case $1 in
   stop) if runs; then kill "$(cat "$record")"; fi; while runs; do sleep 0.05; done ;;
   start)
     user=$(setting User)
-    eval "setsid setpriv --reuid \${user:-0} --regid \${user:-0} --clear-groups env $(setting Environment) $(setting ExecStart) >>/run/$2.log 2>&1 </dev/null &"
+    eval "setsid setpriv --reuid \${user:-0} --regid \${user:-0} --clear-groups env $(setting Environment | paste -s) $(setting ExecStart) >>/run/$2.log 2>&1 </dev/null &"
     echo $! >"$record" ;;
 esac
 `;
