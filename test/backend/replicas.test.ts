@@ -1,7 +1,10 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { sql } from 'kysely';
 import { Client as Postgres } from 'pg';
 import { MIGRATIONS } from '../../src/backend/database/migrations';
+import { openDatabase } from '../../src/backend/database/open';
+import { nodes } from '../../src/backend/nodes/tables';
 import { startBackend } from '../../src/backend/server';
 import { manager, zipOf } from '../stacks/support';
 import { newDatabase, testBackend } from '../support/backend';
@@ -68,6 +71,16 @@ test('tighter terms end each open request once, however many replicas look', asy
 });
 
 (globalThis.USES_POSTGRES ? describe : describe.skip)('on PostgreSQL', () => {
+  test('a frequent read is prepared once for any values, and other statements are not kept', async () => {
+    const database = await openDatabase(await newDatabase());
+    afterFile(() => database.destroy());
+    const { rows } = await database.connection().execute(async (session) => {
+      for (const id of ['a', 'b']) await nodes.get(session, id);
+      return sql`select statement from pg_prepared_statements`.execute(session);
+    });
+    expect(rows).toEqual([{ statement: 'select document from nodes where id = $1' }]);
+  });
+
   test('replicas that start together migrate and bootstrap once', async () => {
     const [database, kept] = [await newDatabase(), []];
     const options = {

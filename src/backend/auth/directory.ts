@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { CompiledQuery } from 'kysely';
 import { type CompartmentNode, CompartmentTree } from '../../model/compartment-tree';
 import { Authorizer } from '../../policy/authorizer';
+import { frequentRead } from '../database/frequent-reads';
 import type { Database } from '../database/schema';
 import { DELETED } from '../database/table';
 import { compartments, policies } from '../identity/tables';
@@ -35,7 +35,7 @@ export interface ReadersView {
   readonly signers: Signers;
 }
 
-const REVISIONS = CompiledQuery.raw('select iam_revision, revision as terms_revision from tenancy, terms_revision');
+const REVISIONS = frequentRead('select iam_revision, revision as terms_revision from tenancy, terms_revision');
 
 /** Keeps compiled policies and known callers until the database says that they have changed, whoever changed them. */
 export class Directory {

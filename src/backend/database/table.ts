@@ -1,6 +1,7 @@
-import { CompiledQuery, type SelectQueryBuilder } from 'kysely';
+import type { CompiledQuery, SelectQueryBuilder } from 'kysely';
 import type { DefinedTags } from '../../model/fields';
 import { snakeCase } from '../../model/text';
+import { frequentRead } from './frequent-reads';
 import { readRows } from './memory';
 import type { Database, ObjectRow, ObjectTableName, Schema } from './schema';
 
@@ -80,7 +81,7 @@ export class Table<T extends Stored> {
    * `$1` for the first value; SQLite accepts PostgreSQL's spelling.
    */
   readWhere(database: Database, condition: string, values: readonly string[]): Promise<T[]> {
-    return this.read(database, CompiledQuery.raw(`select document from ${this.name} where ${condition}`, [...values]));
+    return this.read(database, frequentRead(`select document from ${this.name} where ${condition}`, values));
   }
 
   slice(database: Database, slice: Slice): Promise<T[]> {

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
-import { CompiledQuery } from 'kysely';
 import { Worker } from '../background/worker';
+import { frequentRead } from '../database/frequent-reads';
 import type { Database } from '../database/schema';
 import type { Services } from '../http/services';
 
@@ -24,7 +24,7 @@ export async function signalResource(database: Database, resourceId: string, abo
 }
 
 export async function revisionOf(database: Database, resourceId: string): Promise<number> {
-  const query = CompiledQuery.raw('select revision from resource_signals where resource_id = $1', [resourceId]);
+  const query = frequentRead('select revision from resource_signals where resource_id = $1', [resourceId]);
   return Number((await database.executeQuery<{ revision: unknown }>(query)).rows[0]?.revision ?? 0);
 }
 
