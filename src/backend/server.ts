@@ -121,10 +121,7 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
         await courier.catchUp();
       },
       async close(): Promise<void> {
-        // A connection that was busy would otherwise be kept alive after its answer.
-        const hangingUp = setInterval(() => app.server.closeIdleConnections(), 20);
         await Promise.allSettled([app.close(), heartbeats.stop(), ...workers.map((worker) => worker.stop())]);
-        clearInterval(hangingUp);
         metrics?.close();
         await database.destroy();
       },

@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { LARGEST_REQUEST_BODY } from '../../model/api';
-import { printable } from '../../model/text';
+import { countOf, printable } from '../../model/text';
 import { Throttle } from '../operations/throttle';
+import { Connections } from './connections';
 import { dispatch } from './dispatch';
 import { ApiError, notAuthorizedOrNotFound } from './errors';
 import type { Route } from './route';
@@ -72,15 +73,16 @@ export function createApp(routes: readonly Route[], services: Services, tls?: Tl
   app.setErrorHandler(fail);
   app.setNotFoundHandler((request, reply) => fail(notAuthorizedOrNotFound('no such operation.'), request, reply));
 
-  const streaming = new Set<FastifyReply>();
-  // Closing waits for every open answer, and one that is streamed lasts as long as its reader likes.
-  app.addHook('preClose', async () => streaming.forEach(({ raw }) => raw.destroy()));
+  const connections = new Connections(app as unknown as FastifyInstance, (count) => {
+    const reason = `cut off ${countOf(count, 'unfinished request')} in order to stop`;
+    services.log({ time: services.clock().toISOString(), code: 'BrokenOff', reason });
+  });
 
   function watch(body: Readable, reply: FastifyReply): void {
     const { id: requestId, method, url } = reply.request;
     if (reply.raw.destroyed) return void body.destroy();
-    streaming.add(reply);
-    reply.raw.setTimeout(STALL_MILLISECONDS, () => reply.raw.destroy()).on('close', () => streaming.delete(reply));
+    connections.noteStream(reply.raw);
+    reply.raw.setTimeout(STALL_MILLISECONDS, () => reply.raw.destroy());
     // Once the status has been sent, `fail` is not called, and the caller sees only a broken connection.
     body.on('error', ({ stack: reason }) => {
       const time = services.clock().toISOString();

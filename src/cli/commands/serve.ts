@@ -51,11 +51,13 @@ async function shutDown(backend: RunningBackend, drainSeconds: number): Promise<
   backend.drain();
   await sleep(drainSeconds * 1000);
   setTimeout(() => {
-    log({ reason: `gave up after ${CLOSING_SECONDS} s of waiting for requests or the database` });
+    log({ reason: `gave up after ${CLOSING_SECONDS} s of waiting for background work or the database` });
     process.exit(1);
   }, CLOSING_SECONDS * 1000).unref();
   await backend.close();
   log({ event: 'stopped' });
+  // On `localhost`, Fastify also listens on the name's other addresses, and leaves their connections open.
+  process.exit();
 }
 
 export async function serve(options: ServeOptions): Promise<void> {
