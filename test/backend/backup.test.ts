@@ -100,6 +100,17 @@ test('restoring under a running backend takes effect at once, keeps what it repl
   expect((await contentsOf(replacedInto)).policies.join()).toContain('any-user to read all-resources');
 });
 
+// A running backend wakes waiting nodes only for revisions above the highest that it has seen.
+test('revisions go on growing after a restore of a backup from before any node was told anything', async () => {
+  const [{ database, admin }, file] = [await testBackend(), newFile()];
+  const resource = await admin.resource();
+  await backUp(database, file);
+  const revisionOfNewNode = async () => (await (await enrolled(admin, resource)).orders()).revision;
+  const before = await revisionOfNewNode();
+  await restore(file, database, { beforeReplacing: async () => undefined });
+  expect(await revisionOfNewNode()).toBeGreaterThan(before);
+});
+
 test('a backup replaces no file, and one that is damaged or of a later release changes nothing', async () => {
   const { database } = await testBackend();
   const [file, target] = [newFile(), await newDatabase()];
