@@ -42,6 +42,9 @@ async function main() {
   for (const client of clients) client.close();
 }
 
+// A reader such as `head` may leave early.
+process.stdout.on('error', ({ code }) => process.exit(code === 'EPIPE' ? 0 : 1));
+
 main().catch((error) => {
   console.error(error.message);
   process.exitCode = 1;

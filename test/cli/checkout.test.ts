@@ -22,6 +22,12 @@ test("npm start deploys the example to a local backend, where Oracle's SDK lists
   expect([/^\S/gm, /^ {2}control /gm, / is under /g].map((pattern) => text.match(pattern).length)).toEqual([7, 3, 40]);
 });
 
+test('the listing ends quietly when its reader has left', async () => {
+  const pipeline = 'node examples/list-with-oracle-sdk.js | true';
+  const { status: exit, stderr } = await run('bash', ['-o', 'pipefail', '-c', pipeline], { cwd: ROOT, env });
+  expect([exit, stderr]).toEqual([0, '']);
+});
+
 test('no private key is in the state or in what was synthesized', () => {
   const secret = readFileSync(filesIn(join(home, 'keys'))[0], 'utf8').split('\n')[5];
   const files = [...filesIn(join(home, 'state')), ...filesIn(join(home, 'cdktf.out')), join(home, 'deploy.log')];
