@@ -34,5 +34,7 @@ module.exports = {
   testSequencer: '<rootDir>/test/support/sequencer.js',
   // Tests spend a third of their time waiting for other processes, so this keeps two cores busy.
   maxWorkers: 3,
+  // Freeing a worker's heap takes longer than the half second after which Jest reports a leak.
+  workerGracefulExitTimeout: 10_000,
   reporters: ['default', '<rootDir>/test/support/tally.js'],
 };
