@@ -43,7 +43,10 @@ async function main() {
 }
 
 // A reader such as `head` may leave early.
-process.stdout.on('error', ({ code }) => process.exit(code === 'EPIPE' ? 0 : 1));
+process.stdout.on('error', (error) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit(0);
+});
 
 main().catch((error) => {
   console.error(error.message);

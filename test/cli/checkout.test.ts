@@ -28,6 +28,12 @@ test('the listing ends quietly when its reader has left', async () => {
   expect([exit, stderr]).toEqual([0, '']);
 });
 
+test('the listing says why it cannot be written', async () => {
+  const command = 'node examples/list-with-oracle-sdk.js >/dev/full';
+  const { status: exit, stderr } = await run('bash', ['-c', command], { cwd: ROOT, env });
+  expect([exit, stderr]).toEqual([1, expect.stringContaining('ENOSPC')]);
+});
+
 test('no private key is in the state or in what was synthesized', () => {
   const secret = readFileSync(filesIn(join(home, 'keys'))[0], 'utf8').split('\n')[5];
   const files = [...filesIn(join(home, 'state')), ...filesIn(join(home, 'cdktf.out')), join(home, 'deploy.log')];
