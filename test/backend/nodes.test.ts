@@ -5,7 +5,7 @@ import { LINK_PATHS } from '../../src/model/nodes/link';
 import { testBackend } from '../support/backend';
 import { scratch } from '../support/files';
 import { enrolled, nodeBody, redeem, reportBody, tokenFor } from '../support/nodes';
-import { act, decide, governed, historyOf, passTime, raise, read } from '../support/requests';
+import { act, decide, governed, historyOf, passTime, raise, read, sshKey } from '../support/requests';
 import { CONFLICT, connect, HIDDEN, INVALID, refused } from '../support/sdk';
 
 const UNKNOWN = '401 NotAuthenticated';
@@ -126,6 +126,35 @@ test.each([
   expect(await nodeStates(request).finally(() => (backend.clockOffset = 0))).toEqual(['GONE', 'UNREACHABLE', 'GONE']);
   await slow.report();
   expect(await stateOf(request)).toBe(done);
+});
+
+test('access that has begun by another clock is not said to be over', async () => {
+  const resource = await lax();
+  const [node, request] = [await enrolled(admin, resource), await raise(vendor, resource)];
+  const [grant] = (await node.report()).grants;
+  await node.report([[grant, 'READY']]);
+  backend.clockOffset = -60_000;
+  expect(await nodeStates(request).finally(() => (backend.clockOffset = 0))).toEqual(['WAITING']);
+  expect(await nodeStates(request)).toEqual(['READY']);
+  await decide(admin, request, 'revoke');
+  expect(await nodeStates(request)).toEqual(['ENDING']);
+});
+
+test("a guest's access is over on a node while the request's goes on", async () => {
+  const resource = await lax();
+  const [node, request] = [await enrolled(admin, resource), await raise(vendor, resource)];
+  const guest = await vendor.newOperator();
+  await act(vendor, request, 'share', { operator: guest.user, sshPublicKey: sshKey().publicKey });
+  const held = (await node.report()).grants.map((grant) => [grant, 'READY']);
+  await node.report(held);
+  await vendor.own('DELETE', `/operators/${guest.user}`);
+  await backend.catchUp();
+  const path = `/20200630/accessRequests/${request.id}/nodes`;
+  const states = async () =>
+    (await admin.client.request({ method: 'GET', path })).body.items.map(({ state }) => state).sort();
+  expect(await states()).toEqual(['ENDING', 'READY']);
+  await node.report(held.slice(0, 1));
+  expect(await states()).toEqual(['GONE', 'READY']);
 });
 
 test('a late report is not believed', async () => {

@@ -1,5 +1,5 @@
 import type { NodeAccess } from '../../model/nodes/link';
-import { accessAt } from '../../model/requests/request';
+import { accessAt, isOverFor } from '../../model/requests/request';
 import { DELETED } from '../database/table';
 import type { Call } from '../http/route';
 import { participants, type StoredRequest } from '../requests/tables';
@@ -22,10 +22,11 @@ export async function accessOnNodes({ database, caller, now }: Call, request: St
       const { lifecycleState: reported = DELETED, account, problem } = holding ?? {};
       const common = { nodeId, name, layer, operatorId };
       const isLive = live.includes(operatorId);
-      if (reported === DELETED && !isLive)
-        return { ...common, state: holding || request.life.ending ? 'GONE' : 'WAITING' };
+      // A holding does not show that access has begun: it can be newer than `request`, or another replica's clock ahead.
+      const isOver = isOverFor(request.life, operatorId, now.getTime());
+      if (reported === DELETED && !isLive) return { ...common, state: isOver ? 'GONE' : 'WAITING' };
       if (connectionOf(node, now) !== 'CONNECTED') return { ...common, state: 'UNREACHABLE' };
-      if (!isLive) return { ...common, state: 'ENDING', problem };
+      if (!isLive) return { ...common, state: isOver ? 'ENDING' : 'WAITING', problem };
       if (reported !== 'READY') return { ...common, state: reported === DELETED ? 'WAITING' : reported, problem };
       return { ...common, state: reported, account, address, hostKey };
     }),

@@ -127,6 +127,13 @@ export function accessAt(life: Lifecycle, time: number): { readonly operator: st
   return [{ operator: life.petitions[0].operator, until: end }, ...guests].filter(({ until }) => time < until);
 }
 
+/** Not the opposite of having access: theirs may be still to begin. */
+export function isOverFor(life: Lifecycle, operator: string, time: number): boolean {
+  const shares = life.guests.filter((guest) => guest.operator === operator);
+  const isShareOver = shares.length > 0 && shares.every(({ until = Infinity }) => until <= time);
+  return life.ending !== undefined || (endOf(life) ?? Infinity) <= time || isShareOver;
+}
+
 export function formatTime(time: number): string {
   return new Date(time).toISOString();
 }
