@@ -54,7 +54,7 @@ describeAsRoot('when auditd fails', () => {
     const [session, pid] = [await open().type('echo here', /here/), runningPid()];
     harm(pid);
     try {
-      await session.closed;
+      await session.ends();
       expect(session.output).toMatch(new RegExp(`Recording has stopped: ${why}`));
       await eventually(async () => expect(await lastGap()).toMatch(new RegExp(why)));
       await eventually(() => expect(site.agent.log).toMatch(new RegExp(`FAILED.*nothing could be recorded: ${why}`)));

@@ -35,7 +35,7 @@ describeAsRoot('nothing is lost', () => {
     process.kill(site.agent.pid, 'SIGSTOP');
     await sleep(300);
     await site.agent.stop('SIGKILL');
-    await session.closed;
+    await session.ends();
 
     await site.start();
     const reached = numbersIn(
@@ -84,7 +84,7 @@ describeAsRoot('nothing is lost', () => {
     const session = await visit
       .open()
       .type('for n in {1..200}; do /bin/true burst $n "$(printf %20000s)"; sleep 0.01; done', /^/);
-    await session.closed;
+    await session.ends();
     expect(session.output).toMatch(
       /Recording has stopped: the spool is full, as records wait for syslog .*certificate/,
     );

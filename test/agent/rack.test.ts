@@ -1,10 +1,10 @@
-import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeCertificate, scratch, write } from '../support/files';
 import { AGENT, describeAsRoot, eventually, newNetwork } from '../support/machine';
 import { CLI } from '../support/process';
 import { sshKey } from '../support/requests';
+import { sessionOf } from '../support/session';
 
 const MANIFEST = 'version: 1\nresources:\n  rack: { type: EXACC }\n';
 
@@ -51,7 +51,7 @@ describeAsRoot('a resource of three nodes, each on its own network stack', () =>
       const { token } = await json('node', 'token', node.name, '--resource', 'rack', '--layer', node.name);
       const enrolment = ['enroll', '--data', '/var/lib/node', '--endpoint', backend.address, '--ca-file', certFile];
       await node.ok([process.execPath, AGENT, 'agent', ...enrolment], { input: `\ufeff${token}\r\n` });
-      await node.agent('/var/lib/node', '--listen', '0.0.0.0:2222', '--lease', '3s');
+      await node.agent('/var/lib/node', '--listen', '0.0.0.0:2222', '--lease', '8s');
     }
     // As in a real rack, operators have no route to the inner nodes.
     for (const { address } of nodes.slice(1))
@@ -106,19 +106,16 @@ describeAsRoot('a resource of three nodes, each on its own network stack', () =>
 
   test('a node that is cut off ends access by itself, and the request waits for its word', async () => {
     const request = await raise('INFRA_FULL');
-    const session = office.spawn(
-      [process.execPath, CLI, ...sshWords(request, '--node', 'host', '--', 'sudo id -un; sleep 600')],
-      {
-        env: { ...process.env, OPCTL_HOME: home },
-      },
-    );
-    await json('request', 'approve', request.id).catch(async (error) => (session.kill(), Promise.reject(error)));
-    expect(String((await once(session.stdout, 'data'))[0])).toBe('root\n');
+    const words = sshWords(request, '--node', 'host', '--', 'sudo id -un; sleep 600');
+    const env = { ...process.env, OPCTL_HOME: home };
+    const session = sessionOf(office.spawn([process.execPath, CLI, ...words], { env }));
+    await json('request', 'approve', request.id);
+    await session.says(/^root$/m);
     const cell = nodes[2];
-    await ssh(request, '--node', 'cell', '--', 'true');
+    expect(await ssh(request, '--node', 'cell', '--wait', '1m', '--', 'true')).toMatchObject({ status: 0 });
     await cell.plug('down');
     await json('request', 'revoke', request.id);
-    await once(session, 'close');
+    expect(await session.ends()).toBe(255);
     await eventually(() => expect(cell.accounts()).toEqual([]));
     expect(await json('request', 'show', request.id)).toMatchObject({
       lifecycleState: 'REVOKING',

@@ -82,7 +82,7 @@ describeAsRoot('commands', () => {
     await other.ssh('/bin/echo other');
     await site.machine.sh(`/bin/echo root; sh -c 'echo ${visit.uid + 500} >/proc/self/loginuid; /bin/echo stranger'`);
     const records = await finish(site, visit);
-    await session.closed;
+    await session.ends();
     expect(commandsOf(records, '/bin/echo')).toMatchObject([{ arguments: ['/bin/echo', 'deep'], user: 'nobody' }]);
     expect(
       ofKind(records, 'login', 'logout')
@@ -211,7 +211,7 @@ describeAsRoot('keystrokes', () => {
       `${becoming ? `${becoming}\n` : ''}${ASK}\n<masked>echo af""ter\nsleep 100\n\x03echo in""terrupted\n`,
     );
     expect(JSON.stringify(records)).not.toMatch(/hun|ter2|got-7/);
-    await session.closed;
+    await session.ends();
     expect(session.output).toMatch(/Your access has ended/);
   });
 
@@ -248,7 +248,7 @@ describeAsRoot('keystrokes', () => {
     const session = await visit.open().type('echo kept >note; echo unrecorded', /unrecorded/);
     await act(site.vendor, visit, 'extend', { durationSeconds: 600 });
     await decide(site.admin, visit, 'approve', { auditType: ['keystroke-audit'] });
-    await session.closed;
+    await session.ends();
     expect(session.output).toMatch('More is recorded from now on');
     await eventually(async () =>
       expect((await visit.ssh('cat note -', { input: 'recorded' })).stdout).toBe('kept\nrecorded'),

@@ -4,10 +4,11 @@ import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { readResults, scriptOf, testCommandsFor } from '../../src/agent/validation/test-commands';
 import { mergeCages } from '../../src/model/actions/cage';
-import { afterFile, makeCertificate, scratch, write } from '../support/files';
+import { makeCertificate, scratch, write } from '../support/files';
 import { describeAsRoot, eventually, STAND_IN } from '../support/machine';
 import { CLI, opctlIn } from '../support/process';
 import { newRsyslog } from '../support/rsyslog';
+import { sessionOf } from '../support/session';
 import { lastStage, validate, validationOf } from '../support/validations';
 import { newSite } from '../support/visit';
 
@@ -49,16 +50,12 @@ describeAsRoot('a validation', () => {
 
   test('tries syslog, approval, the cage and the records, as the command tells, and leaves nothing', async () => {
     const env = { ...process.env, OPCTL_HOME: site.backend.home };
-    const child = spawn(process.execPath, [CLI, 'assignment', 'validate', site.resource.name], { env });
-    const closed = once(child, 'close');
-    afterFile(() => child.kill());
-    let said = '';
-    for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (said += text));
-    await eventually(() => expect(said).toContain('run: opctl request approve'));
-    const [, name] = /opctl request approve (\S+)/.exec(said);
+    const session = sessionOf(spawn(process.execPath, [CLI, 'assignment', 'validate', site.resource.name], { env }));
+    await session.says('run: opctl request approve');
+    const [, name] = /opctl request approve (\S+)/.exec(session.output);
     expect((await opctl.ok(['request', 'list'])).stdout).toContain(`${name} (validation)`);
     await opctl.ok(['request', 'approve', name, '--keystrokes']);
-    const [status] = await closed;
+    const [status, said] = [await session.ends(), session.output];
     expect([said.trim().split('\n').at(-1), status]).toEqual(['The validation succeeded.', 0]);
     expect([said.match(/^ok /gm).length, said.match(/ok {2}n1: be refused/g).length]).toEqual([8, 4]);
 

@@ -80,7 +80,7 @@ describeAsRoot('with a real agent', () =>
       await picture(desk, 'console');
 
       await confirm(desk, 'Revoke access', 'Revoke', { 'Comment for the record': 'That was not the job.' });
-      await session.closed;
+      await session.ends();
       await shown(desk.getByRole('status'), /^Revoked$/);
       await shown(commands, 'Recording ended');
       const report = await downloaded(desk, 'Download the report');

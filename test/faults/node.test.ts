@@ -40,7 +40,7 @@ describeAsRoot('a node and its backend', () => {
     session.type(`for n in {${from}..${to}}; do /bin/true mark $n; done; echo "at $n"`, new RegExp(`at ${to}`));
 
   async function expectThrownOut(visit, session, why) {
-    await session.closed;
+    await session.ends();
     expect(session.output).toMatch(why);
     expect((await visit.ssh('true')).status).toBe(255);
     await eventually(() => expect(processesOf(visit.uid)).toEqual([]));

@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { storedRecords } from './audit';
 import { testBackend } from './backend';
-import { afterFile, scratch, write } from './files';
+import { scratch, write } from './files';
 import { eventually, newMachine } from './machine';
 import { run } from './process';
 import { governed, raise, read, sshKey } from './requests';
 import { connect, EXADATA, unique } from './sdk';
+import { sessionOf } from './session';
 
 /** The live processes that a login uid has, wherever they are. */
 export function processesOf(uid) {
@@ -51,22 +51,7 @@ export async function enter(operator, request, { key, nodeName } = {}) {
   const ssh = (command, { options, ...extra } = {}) =>
     run('ssh', [...words(options), ...(command ? [command] : [])], extra);
 
-  /** A session that stays open. `type` sends a line and waits for an answer that matches. */
-  function open(options = []) {
-    const child = spawn('ssh', words(options));
-    const session = { output: '', closed: once(child, 'close') };
-    afterFile(() => child.kill());
-    for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (session.output += text));
-    child.stdin.on('error', () => undefined);
-    session.input = child.stdin;
-    session.type = async (line, answer) => {
-      const from = session.output.length;
-      child.stdin.write(`${line}\n`);
-      await eventually(() => expect(session.output.slice(from)).toMatch(answer));
-      return session;
-    };
-    return session;
-  }
+  const open = (options = []) => sessionOf(spawn('ssh', words(options)));
   return { ...request, node, ssh, open, uid: Number((await ssh('id -u')).stdout) };
 }
 
