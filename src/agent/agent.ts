@@ -57,16 +57,17 @@ async function serve(
   const address = formatAddress(options.advertise ?? sshd.address);
   const self = { address, hostKey: sshd.hostKey, agentVersion: VERSION };
   const link = new Link(connection, keeper, self, leaseSeconds, log);
-  let isAnnounced = false;
+  let mayAnnounce = true;
   const linked = link.run(() => {
-    if (!isAnnounced) options.onReady(formatAddress(sshd.address));
-    isAnnounced = true;
+    if (mayAnnounce) options.onReady(formatAddress(sshd.address));
+    mayAnnounce = false;
   });
   const fault = await Promise.race([
     stopSignal.aborted ? undefined : once(stopSignal, 'abort').then(() => undefined),
-    once(sshd.process, 'exit').then(() => 'its sshd has died'),
-    once(watchdog.process, 'exit').then(() => 'its watchdog has died'),
+    sshd.exited.then(() => 'its sshd has died'),
+    watchdog.exited.then(() => 'its watchdog has died'),
   ]);
+  mayAnnounce = false;
   await keeper.stop("This node's agent has stopped");
   link.stop();
   await linked;

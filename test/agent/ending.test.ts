@@ -32,7 +32,7 @@ async function nearlyExpire({ backend, vendor }, visit) {
 }
 
 async function expectThrownOut({ machine }, visit, session, why) {
-  await session.closed;
+  await session.ends();
   expect(session.output).toMatch(why);
   await eventually(() =>
     expect([processesOf(visit.uid), machine.accounts().includes(visit.node.account)]).toEqual([[], false]),
@@ -205,13 +205,23 @@ describeAsRoot('failing closed', () => {
     process.kill(site.agent.pid, 'SIGSTOP');
     process.kill(watchdog, 'SIGKILL');
     await site.agent.stop('SIGKILL');
-    await session.closed;
+    await session.ends();
     await eventually(() => expect(processesOf(visit.uid)).toEqual([]));
     expect([site.machine.accounts(), (await visit.ssh('true')).status]).toEqual([[visit.node.account], 255]);
     await act(site.vendor, visit, 'close');
     await site.start();
     expect(site.machine.accounts()).toEqual([]);
     await site.reaches(visit, 'COMPLETED');
+  });
+
+  test('an agent whose watchdog dies while it starts gives no access', async () => {
+    const site = await newSite();
+    const request = await site.raise('INFRA_DIAG');
+    // The agent makes its host key between starting the watchdog and taking orders.
+    const killing = '#!/bin/sh\nkill -KILL $(pgrep -P $PPID -x bash)\nexec /usr/bin/ssh-keygen "$@"\n';
+    site.machine.write('/usr/local/bin/ssh-keygen', killing, 0o755);
+    await expect(site.start()).rejects.toThrow(/did not start: .*its watchdog has died/s);
+    expect([site.machine.accounts(), await site.records(request)]).toEqual([[], []]);
   });
 
   test('a node that is removed ends access at once', async () => {

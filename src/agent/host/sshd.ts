@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -16,7 +16,7 @@ import { runSystemProgram, systemProgram } from './programs';
 export interface Sshd {
   readonly address: ListenAddress;
   readonly hostKey: string;
-  readonly process: ChildProcess;
+  readonly exited: Promise<unknown>;
 }
 
 function pamService({ folder }: Layout): string[] {
@@ -100,6 +100,7 @@ export async function startSshd(layout: Layout, cgroup: Cgroup, listen: ListenAd
 
   const words = [systemProgram('setpriv'), '--pdeathsig', 'KILL', join(folder, name), '-D', '-e', ...options];
   const child = spawn(...cgroup.commandFor(words), { env: {}, stdio: ['ignore', 'ignore', 'pipe'], detached: true });
+  const exited = new Promise((resolve) => child.once('exit', resolve));
   // Later lines are dropped: they give operators' addresses and keys, by which customers could follow them around.
   const lines = createInterface({ input: child.stderr });
   const said: string[] = [];
@@ -109,5 +110,5 @@ export async function startSshd(layout: Layout, cgroup: Cgroup, listen: ListenAd
   });
   lines.close();
   child.stderr.resume();
-  return { address, hostKey: hostKey.publicKey, process: child };
+  return { address, hostKey: hostKey.publicKey, exited };
 }

@@ -8,7 +8,9 @@ const SLACK_SECONDS = 2;
 
 /** A process of its own session that ends all access unless the agent keeps telling it not to. */
 export class Watchdog {
-  readonly process: ChildProcessByStdio<Writable, null, null>;
+  /** Made with the process, which can die before anyone waits for that. */
+  readonly exited: Promise<unknown>;
+  private readonly process: ChildProcessByStdio<Writable, null, null>;
 
   /** It shares `lock`, so that no new agent starts while it runs `cleanUp`. */
   constructor(cgroup: Cgroup, lock: number, cleanUp: readonly string[]) {
@@ -25,6 +27,7 @@ export class Watchdog {
       stdio: ['pipe', 'ignore', 'ignore', lock],
       detached: true,
     }) as typeof this.process;
+    this.exited = new Promise((resolve) => this.process.once('exit', resolve));
     this.process.stdin.on('error', () => undefined);
   }
 
