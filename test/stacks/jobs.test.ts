@@ -1,12 +1,14 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { backUp } from '../../src/backend/backup/backup';
 import { restore } from '../../src/backend/backup/restore';
 import { connectTo, openDatabase } from '../../src/backend/database/open';
 import { findTerraform } from '../../src/backend/jobs/runner/programs';
 import { reviewPlan } from '../../src/backend/jobs/runner/review';
 import { JobTools } from '../../src/backend/jobs/runner/tools';
+import { Workspace } from '../../src/backend/jobs/runner/workspace';
 import { jobs } from '../../src/backend/jobs/tables';
 import { testBackend } from '../support/backend';
 import { scratch, write } from '../support/files';
@@ -21,13 +23,14 @@ beforeAll(async () => {
 });
 
 const RUNNING = ['manage orm-family in tenancy', 'manage groups in tenancy'];
+const MANY = 250;
 
 /** An apply that is under way: it has made some of many groups, one at a time, and has stored that. */
 async function underWay(client) {
   const prefix = unique('many');
   const stack = await client.stack(
     withProvider({
-      resource: { opctl_group: { many: { count: 150, name: `${prefix}-\${count.index}`, description: '' } } },
+      resource: { opctl_group: { many: { count: MANY, name: `${prefix}-\${count.index}`, description: '' } } },
     }),
   );
   const job = await client.start(stack, 'APPLY', { ...AUTO, terraformAdvancedOptions: { parallelism: 1 } });
@@ -203,7 +206,7 @@ test('a running job holds its stack, has only the calls of the provider, and is 
   await manager(admin, replica.url).sdk.cancelJob({ jobId: job.id });
   expect((await orm.ended(job)).lifecycleState).toBe('CANCELED');
   const ids = (await made(admin)).map(({ id }) => id);
-  expect(ids.length).toBeLessThan(150);
+  expect(ids.length).toBeLessThan(MANY);
   expect((await orm.managed(stack)).map(({ resourceId }) => resourceId).sort()).toEqual(ids.sort());
   await until(() => !existsSync(folder));
   await replica.close();
@@ -218,6 +221,27 @@ test('a job loses its access with its user', async () => {
   expect(await made(admin)).toHaveLength(count);
 });
 
+test("a job's calls wait while its state is read, which a busy Terraform would otherwise keep empty", async () => {
+  const { job, made } = await underWay(orm);
+  let release;
+  const held = new Promise((resolve) => (release = resolve));
+  const read = jest.spyOn(Workspace.prototype, 'read').mockImplementationOnce(() => held);
+  try {
+    await until(() => read.mock.calls.length > 0, 5);
+    const before = (await made(admin)).length;
+    await sleep(500);
+    // One call may have been let in already.
+    expect((await made(admin)).length - before).toBeLessThanOrEqual(1);
+    release();
+    await until(async () => (await made(admin)).length > before + 1);
+  } finally {
+    release();
+    read.mockRestore();
+    await orm.sdk.cancelJob({ jobId: job.id, isForced: true });
+    await orm.ended(job);
+  }
+});
+
 test('a job ends at the time limit', async () => {
   const hasty = manager((await testBackend({ jobs: { timeLimitSeconds: 1 } })).admin);
   const resource = { opctl_group: { many: { count: 1000, name: 'g${count.index}', description: '' } } };
@@ -228,7 +252,8 @@ test('a job ends at the time limit', async () => {
 test('after a crash the job has failed, its processes are gone, its state is kept and its stack is free', async () => {
   const home = scratch();
   const server = await serve(home);
-  const { stack, job, made } = await underWay(manager(connect(join(home, 'config'))));
+  const before = manager(connect(join(home, 'config')));
+  const { stack, job } = await underWay(before);
   const folder = await folderOf(job, join(home, 'backend.db'));
   const sandboxes = () =>
     readdirSync('/proc').filter((pid) => {
@@ -239,8 +264,12 @@ test('after a crash the job has failed, its processes are gone, its state is kep
       }
     });
   expect(sandboxes().length).toBeGreaterThan(2);
+  const stored = (await before.managed(stack)).length;
   await server.stop('SIGKILL');
   await until(() => sandboxes().length === 0);
+  // Terraform may have been killed while it rewrote the file.
+  const left = readFileSync(new Workspace(folder, '').stateFile, 'utf8');
+  const written = left.endsWith('\n}\n') ? JSON.parse(left).resources[0].instances.length : 0;
 
   const again = await testBackend({ home, database: join(home, 'backend.db') });
   const after = manager(again.admin);
@@ -248,9 +277,7 @@ test('after a crash the job has failed, its processes are gone, its state is kep
     lifecycleState: 'FAILED',
     failureDetails: { code: 'INTERNAL_SERVICE_ERROR' },
   });
-  const [kept, real] = [(await after.managed(stack)).length, (await made(again.admin)).length];
-  // The call that was in flight, and the one whose answer Terraform was just writing down.
-  expect(real - kept).toBeLessThanOrEqual(2);
+  expect((await after.managed(stack)).length).toBeGreaterThanOrEqual(Math.max(stored, written));
   await until(() => !existsSync(folder));
   await after.importState(stack, stateFile());
 });

@@ -35,18 +35,21 @@ async function callerOf(jobId: string, { database }: Moment): Promise<Caller> {
 
 /**
  * A job's credential is a Unix socket that only its sandbox holds: whatever arrives there is that job's call. Unlike a
- * key, it cannot be copied into an output or a state. Resolves to a function that closes it.
+ * key, it cannot be copied into an output or a state. Each call waits for `mayEnter`. Resolves to a function that
+ * closes the door.
  */
 export async function openDoor(
   services: Services,
   routes: readonly Route[],
   jobId: string,
   socket: string,
+  mayEnter: () => Promise<void>,
 ): Promise<() => Promise<void>> {
   const offered = routes
     .filter(({ method, path, identify }) => !identify && PROVIDER_CALLS.has(`${method} ${path}`))
     .map((route): Route => ({ ...route, identify: (_, moment) => callerOf(jobId, moment) }));
   const app = createApp(offered, { ...services, log: (entry) => services.log({ ...entry, jobId }) });
+  app.addHook('onRequest', mayEnter);
   await app.listen({ path: socket });
   return () => app.close();
 }

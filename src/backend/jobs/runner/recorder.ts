@@ -9,8 +9,8 @@ import { keepState, runningJob } from '../progress';
 import type { Workspace } from './workspace';
 
 const SHORTEST_PAUSE_MILLISECONDS = 100;
-/** A large state is saved less often, so that saving takes at most a fifth of the time. */
-const PAUSE_PER_WORK = 4;
+/** A large state is saved less often, so that saving does not take up the backend. */
+const PAUSE_MILLISECONDS_PER_BYTE = 200 / 2 ** 20;
 const REREAD_MILLISECONDS = 2;
 const MOST_REREADS = 100;
 const LONGEST_LINE = 8192;
@@ -21,7 +21,7 @@ const LINE_OVERHEAD = 100;
 /** Nothing while Terraform is in the middle of writing it. */
 export async function readWholeState(workspace: Workspace): Promise<Snapshot | undefined> {
   let text = (await workspace.read(workspace.stateFile))?.toString();
-  // It empties the file before it writes, and a busy apply leaves it whole for only a moment.
+  // It empties the file before it writes.
   for (let tries = 0; text === '' && tries < MOST_REREADS; tries++) {
     await sleep(REREAD_MILLISECONDS);
     text = (await workspace.read(workspace.stateFile))?.toString();
@@ -41,7 +41,9 @@ export class Recorder {
   private lines: LogLine[] = [];
   private logSize = 0;
   private savedStamp?: string;
-  private isStopped = false;
+  private stateSize = 0;
+  private reading: Promise<unknown> = Promise.resolve();
+  private readonly stopping = new AbortController();
   private readonly loop: Promise<void>;
 
   constructor(
@@ -66,31 +68,40 @@ export class Recorder {
     this.savedStamp = await this.stamp();
   }
 
+  /** A busy Terraform leaves its state whole only while it waits for an answer, so the job's calls wait for this. */
+  async stateRead(): Promise<void> {
+    await this.reading.catch(() => undefined);
+  }
+
   /** Resolves once all that the job has produced is stored. */
   async stop(): Promise<void> {
-    this.isStopped = true;
+    this.stopping.abort();
     await this.loop;
     await this.save();
   }
 
   private async record(): Promise<void> {
-    for (let pause = SHORTEST_PAUSE_MILLISECONDS; await sleep(pause, true);) {
-      if (this.isStopped) return;
-      const start = performance.now();
+    while (await this.pause()) {
       // What could not be saved is still there for the next round, and the last one reports its failure.
       await this.save().catch(() => undefined);
-      pause = Math.max(SHORTEST_PAUSE_MILLISECONDS, (performance.now() - start) * PAUSE_PER_WORK);
     }
+  }
+
+  /** Resolves to whether recording goes on. */
+  private pause(): Promise<boolean> {
+    const milliseconds = Math.max(SHORTEST_PAUSE_MILLISECONDS, this.stateSize * PAUSE_MILLISECONDS_PER_BYTE);
+    return sleep(milliseconds, true, { signal: this.stopping.signal }).catch(() => false);
   }
 
   private async stamp(): Promise<string> {
     const stats = await stat(this.workspace.stateFile).catch(() => undefined);
+    this.stateSize = stats?.size || this.stateSize;
     return `${stats?.mtimeMs} ${stats?.size}`;
   }
 
   private async save(): Promise<void> {
     const stamp = this.savedStamp && (await this.stamp());
-    const snapshot = stamp === this.savedStamp ? undefined : await readWholeState(this.workspace);
+    const snapshot = stamp === this.savedStamp ? undefined : await (this.reading = readWholeState(this.workspace));
     const lines = [...this.lines];
     if (!snapshot && lines.length === 0) return;
     await write(this.services, async (moment) => {

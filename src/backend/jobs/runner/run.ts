@@ -63,7 +63,7 @@ export class Run {
     await workspace.create(await unzip(await readZip(database, version)), { tenancy: tenancyId, user: job.createdBy });
     const state = await readState(database, job.stackId, job.stateVersion);
     if (state) await writeFile(workspace.stateFile, state);
-    const closeDoor = await openDoor(services, this.routes, job.id, workspace.socket);
+    const closeDoor = await openDoor(services, this.routes, job.id, workspace.socket, () => recorder.stateRead());
     const { terraformVersion } = this.programs;
     recorder.say(
       'INFO',
