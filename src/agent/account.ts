@@ -1,6 +1,5 @@
 import { chmodSync, chownSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../model/errors';
 import { formatAddress, parseAddress } from '../model/network';
 import type { Grant } from '../model/nodes/link';
@@ -10,6 +9,7 @@ import { Broker } from './cage/broker';
 import type { LiveCage } from './cage/cage';
 import { furnish } from './cage/furnish';
 import { offerOf } from './cage/offer';
+import { awaitFarewells } from './farewell';
 import type { Cgroup, Limits } from './host/cgroup';
 import { type Layout, sudoersFile } from './host/layout';
 import { runSystemProgram } from './host/programs';
@@ -23,9 +23,6 @@ import type { Recorder } from './recorder';
 import type { Trail } from './spool/trail';
 import { Tether } from './tether';
 import { welcomeText } from './welcome';
-
-/** How long sessions get to pass the reason on to their operators before they are killed. */
-const FAREWELL_MILLISECONDS = 25;
 
 const SUSPENDED = "Your access is suspended: this node's agent has stopped.";
 
@@ -174,7 +171,7 @@ export class Account {
     }
     this.tether?.release();
     this.tether = undefined;
-    await sleep(FAREWELL_MILLISECONDS);
+    await awaitFarewells(this.cgroup);
   }
 
   private get folder(): string {

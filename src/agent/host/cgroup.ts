@@ -69,6 +69,11 @@ export class Cgroup {
     return this.distinctFolders.map((folder) => join(folder, 'cgroup.procs'));
   }
 
+  /** Its own processes, without those of the groups below. */
+  get pids(): string[] {
+    return readFileSync(join(this.folders.unified, 'cgroup.procs'), 'utf8').match(/\d+/g) ?? [];
+  }
+
   create(limits?: Limits): this {
     const { unified, memory, pids } = this.folders;
     const wanted = CONTROLLERS.filter((name) => this.folders[name] === unified).map((name) => `+${name}`);

@@ -12,3 +12,7 @@ export function readProcessFile(pid: number | string, name: string): string | un
 export function isAlive(pid: number | string): boolean {
   return /\) [^ZX] [^)]*$/.test(readProcessFile(pid, 'stat') ?? '');
 }
+
+export function isAsleep(pid: number | string): boolean {
+  return /\) [SZ] [^)]*$/.test(readProcessFile(pid, 'stat') ?? '');
+}

@@ -4,6 +4,6 @@ exec 3<&0 4<> <(:)
 {
   read -r <&3
   # Long enough for each session to tell its operator why.
-  read -r -t 0.1 <&4
+  read -r -t 0.2 <&4
   echo 1 >"$1"
 } </dev/null &

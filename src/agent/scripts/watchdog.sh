@@ -14,6 +14,6 @@ done
 
 ((status > 128)) && kill -KILL "$agent"
 # Long enough for each session to tell its operator why.
-sleep 0.05
+sleep 0.2
 echo 1 >"$switch"
 exec "$@"
