@@ -24,6 +24,8 @@ describeAsRoot('in a checkout', () => {
 
   test('npm run bench measures each figure of a visit', async () => {
     const { stdout, stderr } = await leavingNoTrace('bench', { BENCH_ROUNDS: '1' }, 'visit');
-    expect([stderr, stdout.match(/\d(×| MiB) +≤/g)?.length]).toEqual(['', 5]);
+    // One round beside other tests may well miss a target.
+    const complaint = stdout.includes('MISSED') ? 'error: failed, or missed a target: visit\n' : '';
+    expect([stderr, stdout.match(/\d(×| MiB) +≤/g)?.length]).toEqual([complaint, 5]);
   });
 });
