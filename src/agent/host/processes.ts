@@ -9,10 +9,15 @@ export function readProcessFile(pid: number | string, name: string): string | un
   }
 }
 
+/** The letter that `ps` shows, or nothing if it has gone. It follows the name, which may hold anything. */
+function stateOf(pid: number | string): string {
+  return /\) (.) [^)]*$/.exec(readProcessFile(pid, 'stat') ?? '')?.[1] ?? '';
+}
+
 export function isAlive(pid: number | string): boolean {
-  return /\) [^ZX] [^)]*$/.test(readProcessFile(pid, 'stat') ?? '');
+  return /[^ZX]/.test(stateOf(pid));
 }
 
 export function isAsleep(pid: number | string): boolean {
-  return /\) [SZ] [^)]*$/.test(readProcessFile(pid, 'stat') ?? '');
+  return /[SZ]/.test(stateOf(pid));
 }
