@@ -1,7 +1,7 @@
 import { type Services, write } from '../../http/services';
 import { endJob, failure, keepState, runningJob } from '../progress';
 import { type Job, jobs, type LeaseRow } from '../tables';
-import { readWholeState } from './recorder';
+import { readStateText, snapshotIfWhole } from './recorder';
 import { Workspace } from './workspace';
 
 /** A job whose process has died ends after this long, unless a backend on the same machine sees that sooner. */
@@ -47,7 +47,8 @@ export async function reap(services: Services, { id, workingDirectory }: Job): P
   const workspace = new Workspace(lease.folder, workingDirectory);
   const isAbandoned = await workspace.isAbandoned();
   if (!isAbandoned && lease.leased_until > services.clock().toISOString()) return;
-  const snapshot = isAbandoned ? await readWholeState(workspace).catch(() => undefined) : undefined;
+  const text = isAbandoned ? await readStateText(workspace).catch(() => undefined) : undefined;
+  const snapshot = await snapshotIfWhole(text).catch(() => undefined);
   await write(services, async (moment) => {
     const job = await runningJob(moment.database, id);
     const isRenewed = (await leaseOf(moment, id))?.leased_until !== lease.leased_until;

@@ -18,14 +18,18 @@ const LARGEST_LOG = 32 * 2 ** 20;
 /** About what a line's time and job take up. */
 const LINE_OVERHEAD = 100;
 
-/** Nothing while Terraform is in the middle of writing it. */
-export async function readWholeState(workspace: Workspace): Promise<Snapshot | undefined> {
+export async function readStateText(workspace: Workspace): Promise<string | undefined> {
   let text = (await workspace.read(workspace.stateFile))?.toString();
-  // It empties the file before it writes.
+  // Terraform empties the file before it writes.
   for (let tries = 0; text === '' && tries < MOST_REREADS; tries++) {
     await sleep(REREAD_MILLISECONDS);
     text = (await workspace.read(workspace.stateFile))?.toString();
   }
+  return text;
+}
+
+/** Nothing if Terraform was in the middle of writing it. */
+export async function snapshotIfWhole(text: string | undefined): Promise<Snapshot | undefined> {
   if (!text) return undefined;
   return snapshotOf(text, 'The state').catch((error: unknown) => {
     if (!(error instanceof UserError)) throw error;
@@ -101,7 +105,8 @@ export class Recorder {
 
   private async save(): Promise<void> {
     const stamp = this.savedStamp && (await this.stamp());
-    const snapshot = stamp === this.savedStamp ? undefined : await (this.reading = readWholeState(this.workspace));
+    const text = stamp === this.savedStamp ? undefined : await (this.reading = readStateText(this.workspace));
+    const snapshot = await snapshotIfWhole(text);
     const lines = [...this.lines];
     if (!snapshot && lines.length === 0) return;
     await write(this.services, async (moment) => {
