@@ -1,38 +1,19 @@
-import { readdirSync, statSync } from 'node:fs';
 import { posix } from 'node:path';
 import { describeManifest } from '../../manifest/describe';
 import { type PemReader, readLimited } from '../../manifest/files';
 import { parseLocated } from '../../manifest/load';
 import { LARGEST_MANIFEST } from '../../manifest/source';
 import type { Manifest } from '../../manifest/types';
-import { messageOf, UserError } from '../../model/errors';
+import { UserError } from '../../model/errors';
 import type { Values } from '../../model/fields';
 import { parseJsonObject } from '../../model/json';
-import { type Description, mergeDescriptions } from '../../review/estate/declaration';
-import { lineFinder } from '../../review/sources/json-lines';
+import type { Description } from '../../review/estate/declaration';
 import { isPlan, readPlan } from '../../review/sources/plan';
 import { readStack } from '../../review/sources/stack';
 import { timeOf } from '../arguments';
+import { DISK, type Files } from './files';
 import { Revision } from './git';
-
-const STACK_FILE = 'cdk.tf.json';
-const LARGEST_JSON = 256 * 1024 * 1024;
-/** Down to an item of a resource's list. */
-const STACK_DEPTH = 5;
-
-type Files = Pick<Revision, 'typeOf' | 'list' | 'read'> & { readonly name?: string };
-
-const DISK: Files = {
-  typeOf(path) {
-    try {
-      return statSync(path).isDirectory() ? 'folder' : 'file';
-    } catch {
-      return undefined;
-    }
-  },
-  list: (folder) => readdirSync(folder),
-  read: readLimited,
-};
+import { LARGEST_JSON, notAnObject, originOf, readSynthesized } from './synthesized';
 
 export interface Source {
   readonly description: Description;
@@ -60,14 +41,7 @@ function readJson(text: string, json: Values, file: string, revision?: string): 
   }
   if ('terraform_version' in json || 'format_version' in json)
     throw new UserError(`${file} is Terraform's state, not a plan; write a plan with "terraform show -json PLAN"`);
-  return {
-    description: readStack(json, {
-      file,
-      revision,
-      scope: posix.basename(posix.dirname(file)),
-      lineOf: lineFinder(text, STACK_DEPTH),
-    }),
-  };
+  return { description: readStack(json, originOf(text, file, revision)) };
 }
 
 function readFile(files: Files, file: string, isForOracle = false): Source {
@@ -85,7 +59,7 @@ function readFile(files: Files, file: string, isForOracle = false): Source {
     json.version !== 1
   )
     return readJson(text, json, file, files.name);
-  if (!json && /\.tf\.json$/.test(file)) throw new UserError(`${name} is not a JSON object${syntaxProblem(text)}`);
+  if (!json && /\.tf\.json$/.test(file)) throw notAnObject(name, text);
   if (text.length > LARGEST_MANIFEST)
     throw new UserError(`cannot read ${name}: it is over 20 MB, and neither a stack nor a plan`);
 
@@ -101,24 +75,10 @@ function readFile(files: Files, file: string, isForOracle = false): Source {
   };
 }
 
-function syntaxProblem(text: string): string {
-  try {
-    JSON.parse(text);
-    return '';
-  } catch (error) {
-    return `: ${messageOf(error)}`;
-  }
-}
-
-/** One stack's folder, or CDKTF's output folder with all of its stacks. */
 function readFolder(files: Files, folder: string): Source {
-  const inside = (...parts: string[]): string => [folder.replace(/\/+$/, ''), ...parts].filter(Boolean).join('/');
-  const stacks = files.typeOf(inside('stacks')) === 'folder' ? files.list(inside('stacks')).sort() : [];
-  const found = [inside(STACK_FILE), ...stacks.map((name) => inside('stacks', name, STACK_FILE))].filter((each) =>
-    files.typeOf(each),
-  );
-  if (found.length === 0) throw new UserError(`cannot read ${folder}: it is a folder, and holds no synthesized stack`);
-  return { description: mergeDescriptions(found.map((file) => readFile(files, file).description)) };
+  const description = readSynthesized(files, folder);
+  if (!description) throw new UserError(`cannot read ${folder}: it is a folder, and holds no synthesized stack`);
+  return { description };
 }
 
 /** Reads a manifest, a stack or a plan, from disk or as `REV:PATH`. */
