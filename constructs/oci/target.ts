@@ -1,7 +1,7 @@
 import type { Construct, IConstruct } from 'constructs';
 import type { Values } from '../../src/model/fields';
 import type { Kind } from '../../src/model/kinds/kind';
-import { OCI_TYPES, OUR_FIELDS, OUR_RESOURCE_TYPE, TENANCY_VARIABLE } from '../../src/model/stacks/oci';
+import { OUR_RESOURCE_TYPE, TENANCY_VARIABLE } from '../../src/model/stacks/oci';
 import { Token, TerraformStack, TerraformVariable, type TerraformMetaArguments } from '../cdktf';
 import { addressOf, pathOf, Section } from '../internal/address';
 import { escapeTemplates } from '../internal/text';
@@ -85,14 +85,15 @@ export class OciTarget extends Section {
     const missing = MISSING_KINDS[kind.name];
     if (missing) this.lacks(scope, missing);
     if (values.resourceType === OUR_RESOURCE_TYPE) this.lacks(scope, `resource type ${OUR_RESOURCE_TYPE}`);
-    for (const [field, name] of Object.entries(OUR_FIELDS)) if (values[field]) this.lacks(scope, `setting ${name}`);
+    for (const [name, { isOursOnly, written }] of Object.entries(kind.fields))
+      if (isOursOnly && values[name]) this.lacks(scope, `setting ${written?.key ?? name}`);
   }
 
   resource(scope: Construct, id: string, kind: Kind, values: Values, meta: TerraformMetaArguments): OciResource {
     this.check(scope, kind, values);
     const attributes = escapeTemplates(ociAttributes(kind, values, () => this.tenancyId));
     // One that Oracle lacks only stands in until synthesis reports it.
-    return new OciResource(scope, id, OCI_TYPES[kind.name] ?? `oci_${kind.name}`, meta, attributes);
+    return new OciResource(scope, id, kind.oracleType ?? `oci_${kind.name}`, meta, attributes);
   }
 
   private variable(name: string, description: string, form: Values): string {

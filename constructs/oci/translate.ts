@@ -1,6 +1,5 @@
 import { type Field, type Fields, isInput, unsetValue, type Values } from '../../src/model/fields';
 import { attributeOf, type Kind } from '../../src/model/kinds/kind';
-import { OCI_TYPES, OUR_FIELDS } from '../../src/model/stacks/oci';
 
 /** Oracle's provider keeps the old value of an attribute that is left out, so "none" and "no" have to be said. */
 function isWrittenOut(field: Field): boolean {
@@ -20,12 +19,12 @@ function nestedAttributes(fields: Fields, values: Values): Values {
 /** An object's inputs, as the attributes of Oracle's resource. `tenancyId` is asked only where it is needed. */
 export function ociAttributes(kind: Kind, given: Values, tenancyId: () => string): Values {
   const fields = Object.entries(kind.fields).filter(
-    ([name, field]) => isInput(field) && !field.apiOnly && !OUR_FIELDS[name],
+    ([, field]) => isInput(field) && !field.apiOnly && !field.isOursOnly,
   );
   const values = Object.fromEntries(
     fields.map(([name, field]) => [name, given[name] ?? (isWrittenOut(field) ? unsetValue(field) : undefined)]),
   );
-  const type = OCI_TYPES[kind.name] ?? '';
+  const type = kind.oracleType ?? '';
   if (['oci_identity_compartment', 'oci_identity_user', 'oci_identity_group'].includes(type))
     values.compartmentId ??= tenancyId();
   // Terraform's SDK sends no empty string, and the service insists on a description.

@@ -6,7 +6,6 @@ import * as KINDS from '../model/kinds';
 import type { Kind } from '../model/kinds/kind';
 import { ACCESS_LOG_SOURCE } from '../model/kinds/logging';
 import { PROVIDER_NAME } from '../model/release';
-import { OCI_TYPES } from '../model/stacks/oci';
 import { nestDefinedTags } from '../model/tags';
 import { toUtc } from '../model/time';
 import { remember } from '../review/collections';
@@ -120,8 +119,8 @@ class Describer {
   }
 
   /** Terraform knows an object by its entry's key, whatever its name. */
-  private addressOf({ name }: Kind, key: string): string {
-    return `${this.isForOracle ? OCI_TYPES[name] : `${PROVIDER_NAME}_${name}`}.${key}`;
+  private addressOf({ name, oracleType }: Kind, key: string): string {
+    return `${this.isForOracle ? oracleType : `${PROVIDER_NAME}_${name}`}.${key}`;
   }
 
   private placed(entry: Described & { compartment?: string }): Values {

@@ -4,7 +4,30 @@ export type FreeformTags = Record<string, string>;
 /** Namespace, then key. */
 export type DefinedTags = Record<string, Record<string, string>>;
 
-/** One property of an API object. Validation, the provider's schema, bindings and reference docs all read this. */
+/** `access`: a review compares it. `notice`: it changes who is told, which a review mentions. `none`: neither. */
+export type AccessImpact = 'access' | 'notice' | 'none';
+
+/** How people write a field, in a manifest's entry and in a construct's props. */
+export interface Written {
+  /** Its key. A dot leads into a map, as in `operators.locations`. */
+  readonly key: string;
+  /**
+   * How the written value differs from the API's. `duration` is seconds written as `8h`, and `keyword` is `A_B` written
+   * as `a-b`. A `custom` key has code of its own in `src/intent`, and its own schema.
+   */
+  readonly codec?: 'duration' | 'keyword' | 'custom';
+  /** What the key says, where the API's description does not fit it. */
+  readonly description?: string;
+  /** Set if an empty value would permit everything, the opposite of what it seems to say, and so is refused. */
+  readonly refusesEmpty?: true;
+  /** Set if only constructs take it. */
+  readonly isPropOnly?: true;
+}
+
+/**
+ * One property of an API object, with all that is true of it. Validation, the provider, the bindings, the manifest's
+ * schema and types, the review, `opctl import`, the target `oci` and the reference docs all read this.
+ */
 export interface Field {
   readonly type:
     'string' | 'strings' | 'boolean' | 'integer' | 'object' | 'objects' | 'map' | 'freeformTags' | 'definedTags';
@@ -36,6 +59,14 @@ export interface Field {
   readonly maximum?: number;
   readonly multipleOf?: number;
   readonly fields?: Fields;
+  /** The name of the kind whose OCID it holds. */
+  readonly refersTo?: string;
+  /** Every input of a kind that an estate can hold must state this. */
+  readonly impact?: AccessImpact;
+  /** Absent if it follows from other fields, or if only the provider can set it. */
+  readonly written?: Written;
+  /** Oracle's service lacks it, so the target `oci` refuses it. */
+  readonly isOursOnly?: true;
 }
 
 export type Fields = Readonly<Record<string, Field>>;

@@ -4,7 +4,7 @@ import { pairObjects } from './compare/objects';
 import { isWhole, type Pair } from './compare/pairs';
 import { baselineOf, GRANTS_DESCRIPTION } from './estate/baseline';
 import { type Declaration, type Description, isTenancyId, type Place } from './estate/declaration';
-import { ESTATE_KINDS } from './estate/fields';
+import { ESTATE_KINDS } from '../model/kinds/estate';
 import { differingFields, type Item } from './estate/inventory';
 import { type Review, review } from './review';
 

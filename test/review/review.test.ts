@@ -1,9 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { isInput } from '../../src/model/fields';
 import { generateApiKey } from '../../src/model/keys';
-import * as KINDS from '../../src/model/kinds';
-import { BEARINGS } from '../../src/review/estate/fields';
 import { FLEET, makeCertificate } from '../support/files';
 import { BASE, compare, edited, locate, summaries, window, withStatements } from './support';
 
@@ -376,11 +373,4 @@ test('moving machines to another list puts root first, and points at the lines t
     'control: qa',
     'preApproved: all',
   ]);
-});
-
-test('every input field of every kind is classified', () => {
-  for (const kind of Object.values(KINDS).filter((each) => each !== KINDS.ACTION)) {
-    const inputs = Object.keys(kind.fields).filter((name) => isInput(kind.fields[name]));
-    expect([kind.name, Object.keys(BEARINGS.get(kind) ?? {}).sort()]).toEqual([kind.name, inputs.sort()]);
-  }
 });

@@ -1,7 +1,7 @@
 import { isInput, unsetValue } from '../../src/model/fields';
 import { pairObjects } from '../../src/review/compare/objects';
 import { driftedFields, withLiveIds } from '../../src/review/drift';
-import { BEARINGS, ESTATE_KINDS } from '../../src/review/estate/fields';
+import { ESTATE_KINDS } from '../../src/model/kinds/estate';
 import { review } from '../../src/review/review';
 import { lineFinder } from '../../src/review/sources/json-lines';
 import { readPlan } from '../../src/review/sources/plan';
@@ -20,9 +20,9 @@ test('a manifest is read as just the objects that its stack has', () => {
   expect(review(manifest, synthesized, NOW)).toMatchObject({ verdict: 'same', changes: [] });
 
   // Or a new field could be missing from both, and this would not show.
-  const unset = [...BEARINGS].flatMap(([kind, bearings]) =>
+  const unset = ESTATE_KINDS.flatMap((kind) =>
     Object.entries(kind.fields)
-      .filter(([name, field]) => isInput(field) && bearings[name] === 'access' && name !== 'definedTags')
+      .filter(([name, field]) => isInput(field) && field.impact === 'access' && name !== 'definedTags')
       .filter(
         ([name, field]) =>
           !own.some(

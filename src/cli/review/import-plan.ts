@@ -14,7 +14,7 @@ import { pairObjects } from '../../review/compare/objects';
 import { driftedFields, withLiveIds } from '../../review/drift';
 import { baselineOf, GRANTS_DESCRIPTION } from '../../review/estate/baseline';
 import type { Declaration } from '../../review/estate/declaration';
-import { ESTATE_KINDS } from '../../review/estate/fields';
+import { ESTATE_KINDS } from '../../model/kinds/estate';
 import { readStack } from '../../review/sources/stack';
 import { listOf } from '../../review/words';
 import { keepableFields } from './adoption';

@@ -21,7 +21,7 @@ import { machinePermission } from '../../policy/permissions';
 import { buildEstate } from '../../review/estate/build';
 import type { Description } from '../../review/estate/declaration';
 import { compartmentText } from '../../review/estate/estate';
-import { ESTATE_KINDS } from '../../review/estate/fields';
+import { ESTATE_KINDS } from '../../model/kinds/estate';
 import { Iam } from '../../review/iam/iam';
 import { Solver } from '../../review/iam/solver';
 import { type ApiObject, readApiObjects } from '../../review/sources/api';

@@ -1,6 +1,16 @@
 import { IDENTITY_SERVICE } from '../api';
 import type { Field, Fields } from '../fields';
-import { COMPARTMENT_ID, DESCRIPTION, ID, type Kind, SIMPLE_STATE, stateField, TAGS, TIME_CREATED } from './kind';
+import {
+  COMPARTMENT_ID,
+  DESCRIPTION,
+  ID,
+  type Kind,
+  OWN_NAME,
+  SIMPLE_STATE,
+  stateField,
+  TAGS,
+  TIME_CREATED,
+} from './kind';
 
 export const MOST_STATEMENTS_ON_A_PATH = 500;
 
@@ -18,6 +28,8 @@ const UNIQUE_NAME = {
   immutable: true,
   format: 'name',
   description: 'Unique in the tenancy, ignoring case.',
+  impact: 'access',
+  written: { key: 'name' },
 } as const satisfies Field;
 
 const TENANCY_ID = {
@@ -25,6 +37,7 @@ const TENANCY_ID = {
   mode: 'optional',
   immutable: true,
   description: 'The tenancy, which is the default and the only choice.',
+  written: undefined,
 } as const satisfies Field;
 
 const USER_ID = {
@@ -33,6 +46,8 @@ const USER_ID = {
   immutable: true,
   format: 'ocid',
   description: 'The user.',
+  refersTo: 'user',
+  impact: 'access',
 } as const;
 
 export const COMPARTMENT = {
@@ -41,6 +56,8 @@ export const COMPARTMENT = {
   description: 'A folder for objects, and the unit that policies grant access to. Only an empty one can be deleted.',
   service: IDENTITY_SERVICE,
   path: '/compartments',
+  identity: ['compartmentId', 'name'],
+  oracleType: 'oci_identity_compartment',
   filters: BY_NAME_AND_STATE,
   move: { field: 'compartmentId', action: 'moveCompartment', parameter: 'targetCompartmentId' },
   fields: {
@@ -49,9 +66,16 @@ export const COMPARTMENT = {
       mode: 'required',
       format: 'name',
       description: 'Unique among its siblings, ignoring case.',
+      impact: 'access',
+      written: OWN_NAME,
     },
     description: REQUIRED_DESCRIPTION,
-    compartmentId: { ...COMPARTMENT_ID, mode: 'optional', description: 'Its parent; by default the tenancy.' },
+    compartmentId: {
+      ...COMPARTMENT_ID,
+      mode: 'optional',
+      description: 'Its parent; by default the tenancy.',
+      written: { key: 'parent', description: 'Default: the tenancy.' },
+    },
     ...TAGS,
     ...RECORD,
     isAccessible: { type: 'boolean', mode: 'computed', description: 'Whether the caller may inspect anything in it.' },
@@ -64,11 +88,20 @@ export const USER = {
   description: "A person or program on the customer's side. It can do nothing until a policy allows it.",
   service: IDENTITY_SERVICE,
   path: '/users',
+  identity: ['name'],
+  oracleType: 'oci_identity_user',
   filters: BY_NAME_AND_STATE,
   fields: {
     name: { ...UNIQUE_NAME, format: 'userName' },
     description: REQUIRED_DESCRIPTION,
-    email: { type: 'string', mode: 'optional', format: 'email', description: "The user's email address." },
+    email: {
+      type: 'string',
+      mode: 'optional',
+      format: 'email',
+      description: "The user's email address.",
+      impact: 'access',
+      written: { key: 'email' },
+    },
     compartmentId: TENANCY_ID,
     ...TAGS,
     ...RECORD,
@@ -83,6 +116,8 @@ export const GROUP = {
   description: 'Users who are granted permissions, or named as approvers, together.',
   service: IDENTITY_SERVICE,
   path: '/groups',
+  identity: ['name'],
+  oracleType: 'oci_identity_group',
   filters: BY_NAME_AND_STATE,
   fields: { name: UNIQUE_NAME, description: REQUIRED_DESCRIPTION, compartmentId: TENANCY_ID, ...TAGS, ...RECORD },
 } as const satisfies Kind;
@@ -93,8 +128,15 @@ export const MEMBERSHIP = {
   description: 'Puts a user in a group.',
   service: IDENTITY_SERVICE,
   path: '/userGroupMemberships',
+  identity: ['groupId', 'userId'],
+  oracleType: 'oci_identity_user_group_membership',
   filters: { userId: 'userId', groupId: 'groupId' },
-  fields: { userId: USER_ID, groupId: { ...USER_ID, description: 'The group.' }, compartmentId: TENANCY_ID, ...RECORD },
+  fields: {
+    userId: USER_ID,
+    groupId: { ...USER_ID, description: 'The group.', refersTo: 'group' },
+    compartmentId: { ...TENANCY_ID, impact: 'none' },
+    ...RECORD,
+  },
 } as const satisfies Kind;
 
 export const API_KEY = {
@@ -103,6 +145,8 @@ export const API_KEY = {
   description: 'The public half of a key that a user signs requests with. A user can have three.',
   service: IDENTITY_SERVICE,
   path: '/users/:userId/apiKeys',
+  identity: ['userId', 'keyValue'],
+  oracleType: 'oci_identity_api_key',
   filters: {},
   fields: {
     userId: USER_ID,
@@ -113,6 +157,8 @@ export const API_KEY = {
       format: 'publicKey',
       maxLength: 16_384,
       description: 'An RSA public key of 2048 bits or more, in PEM form. A private key is refused.',
+      impact: 'access',
+      written: { key: 'publicKeyFile', codec: 'custom' },
     },
     ...RECORD,
     id: { ...ID, description: '`TENANCY/USER/FINGERPRINT`.' },
@@ -128,6 +174,8 @@ export const POLICY = {
   description: 'Statements that allow or deny access in a compartment and below it.',
   service: IDENTITY_SERVICE,
   path: '/policies',
+  identity: ['name'],
+  oracleType: 'oci_identity_policy',
   filters: BY_NAME_AND_STATE,
   fields: {
     name: UNIQUE_NAME,
@@ -140,8 +188,16 @@ export const POLICY = {
       minItems: 1,
       maxItems: MOST_STATEMENTS_ON_A_PATH,
       description: "Statements in Oracle's policy language. Their order, case and spacing mean nothing.",
+      impact: 'access',
+      written: { key: 'statements', description: "Statements in Oracle's policy language." },
     },
-    versionDate: { type: 'string', mode: 'optional', format: 'date', description: 'Stored, and without effect.' },
+    versionDate: {
+      type: 'string',
+      mode: 'optional',
+      format: 'date',
+      description: 'Stored, and without effect.',
+      impact: 'none',
+    },
     ...TAGS,
     ...RECORD,
   },

@@ -1,6 +1,6 @@
 import type { Service } from '../api';
 import type { Problem } from '../errors';
-import type { Field, Fields, InputOf, Values } from '../fields';
+import type { Field, Fields, InputOf, Values, Written } from '../fields';
 import { holdsUnknown, type Reading, readValues } from '../read-values';
 import { snakeCase } from '../text';
 
@@ -22,6 +22,10 @@ export interface Kind<F extends Fields = Fields> {
   /** The collection's path below the service's. `:field` stands for the id of a parent. */
   readonly path: string;
   readonly fields: F;
+  /** The fields that tell one object from the others of its kind. Only controls and events rules can share all of them. */
+  readonly identity?: readonly string[];
+  /** The resource of Oracle's provider, if that has one. */
+  readonly oracleType?: string;
   readonly rules?: readonly Rule<never>[];
   /** Query parameters that narrow a list to equal values, and the field that each one compares. */
   readonly filters: Readonly<Record<string, string>>;
@@ -79,21 +83,41 @@ export const COMPARTMENT_ID = {
   mode: 'required',
   format: 'ocid',
   description: 'The compartment that holds it. Changing this moves it.',
+  refersTo: 'compartment',
+  impact: 'access',
+  written: { key: 'compartment', description: 'Its compartment. Default: the tenancy.' },
 } as const satisfies Field;
+
+/** For a name that objects in different compartments can share, while their entries cannot. */
+export const OWN_NAME = {
+  key: 'name',
+  description: "Its name, if not the entry's, for two of one name in different compartments.",
+} as const satisfies Written;
 
 export const DESCRIPTION = {
   type: 'string',
   mode: 'optional',
   maxLength: 4000,
   description: 'What it is for.',
+  impact: 'none',
+  written: { key: 'description', description: 'What it is for.' },
 } as const satisfies Field;
 
+// Conditions test defined tags, and never free-form ones.
 export const TAGS = {
-  freeformTags: { type: 'freeformTags', mode: 'optional', description: 'Tags that anyone who may edit it can set.' },
+  freeformTags: {
+    type: 'freeformTags',
+    mode: 'optional',
+    description: 'Tags that anyone who may edit it can set.',
+    impact: 'none',
+    written: { key: 'tags', description: 'Free-form tags.' },
+  },
   definedTags: {
     type: 'definedTags',
     mode: 'optional',
     description: 'Tags named `NAMESPACE.KEY`, which policies can test. Changing them takes `use tag-namespaces`.',
+    impact: 'access',
+    written: { key: 'definedTags', description: 'Tags named `NAMESPACE.KEY`, which policies can test.' },
   },
 } as const satisfies Fields;
 

@@ -6,6 +6,7 @@ import {
   DESCRIPTION,
   ID,
   type Kind,
+  OWN_NAME,
   rule,
   SIMPLE_STATE,
   stateField,
@@ -25,7 +26,7 @@ const TIMES = {
   timeLastModified: { type: 'string', mode: 'computed', description: 'When it last changed.' },
 } as const satisfies Fields;
 
-const NAME = { type: 'string', mode: 'required', format: 'displayName' } as const;
+const NAME = { type: 'string', mode: 'required', format: 'displayName', impact: 'none' } as const;
 
 export const LOG_GROUP = {
   name: 'log_group',
@@ -33,10 +34,12 @@ export const LOG_GROUP = {
   description: 'Logs that policies grant access to together. Only an empty one can be deleted.',
   service: LOGGING_SERVICE,
   path: '/logGroups',
+  identity: ['compartmentId', 'displayName'],
+  oracleType: 'oci_logging_log_group',
   filters: { displayName: 'displayName' },
   move: CHANGE_COMPARTMENT,
   fields: {
-    displayName: { ...NAME, description: 'Unique in its compartment, ignoring case.' },
+    displayName: { ...NAME, description: 'Unique in its compartment, ignoring case.', written: OWN_NAME },
     compartmentId: COMPARTMENT_ID,
     description: DESCRIPTION,
     ...TAGS,
@@ -56,12 +59,19 @@ function fixed(value: string): Field & { type: 'string'; mode: 'required' } {
 }
 
 const LOG_FIELDS = {
-  displayName: { ...NAME, description: 'Unique in its log group, ignoring case.' },
+  displayName: {
+    ...NAME,
+    description: 'Unique in its log group, ignoring case.',
+    written: { key: 'name', isPropOnly: true },
+  },
   logGroupId: {
     type: 'string',
     mode: 'required',
     format: 'ocid',
     description: 'Its log group. Changing this moves it.',
+    refersTo: 'log_group',
+    impact: 'access',
+    written: { key: 'group', description: 'Its log group.' },
   },
   logType: {
     type: 'string',
@@ -69,8 +79,15 @@ const LOG_FIELDS = {
     immutable: true,
     values: ['SERVICE', 'CUSTOM'],
     description: 'The log of an operator control is a `SERVICE` log.',
+    impact: 'access',
   },
-  isEnabled: { type: 'boolean', mode: 'optional', default: true, description: 'Whether it takes new records.' },
+  isEnabled: {
+    type: 'boolean',
+    mode: 'optional',
+    default: true,
+    description: 'Whether it takes new records.',
+    impact: 'access',
+  },
   retentionDuration: {
     type: 'integer',
     mode: 'optional',
@@ -79,6 +96,8 @@ const LOG_FIELDS = {
     maximum: 180,
     multipleOf: 30,
     description: 'How many days its records are kept.',
+    impact: 'access',
+    written: { key: 'retentionDays' },
   },
   configuration: {
     type: 'object',
@@ -95,11 +114,18 @@ const LOG_FIELDS = {
           sourceType: fixed(ACCESS_LOG_SOURCE.sourceType),
           service: fixed(ACCESS_LOG_SOURCE.service),
           category: fixed(ACCESS_LOG_SOURCE.category),
-          resource: { type: 'string', mode: 'required', format: 'ocid', description: 'The operator control.' },
+          resource: {
+            type: 'string',
+            mode: 'required',
+            format: 'ocid',
+            description: 'The operator control.',
+            refersTo: 'operator_control',
+          },
           parameters: { type: 'freeformTags', mode: 'optional', description: 'Stored, and without effect.' },
         },
       },
     },
+    impact: 'access',
   },
   ...TAGS,
   id: ID,
@@ -115,6 +141,8 @@ export const LOG = {
   description: 'Where the audit records of one operator control go, and for how long.',
   service: LOGGING_SERVICE,
   path: '/logGroups/:logGroupId/logs',
+  identity: ['logGroupId', 'displayName'],
+  oracleType: 'oci_logging_log',
   filters: { displayName: 'displayName', logType: 'logType', lifecycleState: 'lifecycleState' },
   move: { field: 'logGroupId', action: 'changeLogGroup', parameter: 'targetLogGroupId' },
   fields: LOG_FIELDS,

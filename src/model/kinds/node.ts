@@ -3,7 +3,7 @@ import { OPCTL_SERVICE } from '../api';
 import { DESCRIPTION, ID, type Kind, SIMPLE_STATE, TIME_CREATED } from './kind';
 
 const TEXT = { type: 'string', mode: 'computed' } as const;
-const FIXED = { type: 'string', mode: 'required', immutable: true } as const;
+const FIXED = { type: 'string', mode: 'required', immutable: true, impact: 'access' } as const;
 
 export const NODE = {
   name: 'node',
@@ -11,11 +11,23 @@ export const NODE = {
   description: 'One operating system of a resource, on which an agent gives access. Removing it cuts the agent off.',
   service: OPCTL_SERVICE,
   path: '/nodes',
+  identity: ['resourceId', 'name'],
   filters: { name: 'name', resourceId: 'resourceId' },
   fields: {
-    name: { ...FIXED, format: 'name', description: 'Unique in its resource, ignoring case.' },
-    resourceId: { ...FIXED, format: 'ocid', description: 'The resource that it is part of.' },
-    layer: { ...FIXED, values: LAYERS, description: "Which of an action's cages applies to it." },
+    name: { ...FIXED, format: 'name', description: 'Unique in its resource, ignoring case.', written: { key: 'name' } },
+    resourceId: {
+      ...FIXED,
+      format: 'ocid',
+      description: 'The resource that it is part of.',
+      refersTo: 'resource',
+      written: { key: 'resource' },
+    },
+    layer: {
+      ...FIXED,
+      values: LAYERS,
+      description: "Which of an action's cages applies to it.",
+      written: { key: 'layer' },
+    },
     description: DESCRIPTION,
     id: ID,
     compartmentId: { ...TEXT, description: "Its resource's compartment." },

@@ -16,7 +16,11 @@ import {
 } from './kind';
 
 const ETAG = { type: 'string', mode: 'computed', description: 'Changes whenever it does.' } as const satisfies Field;
-const TOPIC_ID = { type: 'string', mode: 'required', format: 'ocid' } as const;
+const TOPIC_ID = { type: 'string', mode: 'required', format: 'ocid', refersTo: 'notification_topic' } as const;
+
+// These objects give nobody access to a machine, wherever they are and however they are tagged.
+const PLACE = { ...COMPARTMENT_ID, impact: 'notice' } as const;
+const NOTIFYING_TAGS = { ...TAGS, definedTags: { ...TAGS.definedTags, impact: 'notice' } } as const;
 
 export const TOPIC = {
   name: 'notification_topic',
@@ -25,6 +29,8 @@ export const TOPIC = {
   description: 'Passes each message on to its subscriptions. Deleting it deletes them.',
   service: NOTIFICATION_SERVICE,
   path: '/topics',
+  identity: ['name'],
+  oracleType: 'oci_ons_notification_topic',
   filters: { id: 'id', name: 'name', lifecycleState: 'lifecycleState' },
   move: CHANGE_COMPARTMENT,
   fields: {
@@ -34,10 +40,11 @@ export const TOPIC = {
       immutable: true,
       format: 'name',
       description: 'Unique in the tenancy, ignoring case.',
+      impact: 'notice',
     },
-    compartmentId: COMPARTMENT_ID,
+    compartmentId: PLACE,
     description: DESCRIPTION,
-    ...TAGS,
+    ...NOTIFYING_TAGS,
     id: ID,
     topicId: { ...ID, description: 'The same as `id`.' },
     apiEndpoint: { type: 'string', mode: 'computed', description: 'Where to publish to it: the backend.' },
@@ -55,14 +62,20 @@ function webhookProblem(text: string): string | undefined {
 }
 
 const SUBSCRIPTION_FIELDS = {
-  topicId: { ...TOPIC_ID, immutable: true, description: 'The topic. Subscribing takes `use ons-topics`.' },
-  compartmentId: COMPARTMENT_ID,
+  topicId: {
+    ...TOPIC_ID,
+    immutable: true,
+    description: 'The topic. Subscribing takes `use ons-topics`.',
+    impact: 'notice',
+  },
+  compartmentId: PLACE,
   protocol: {
     type: 'string',
     mode: 'required',
     immutable: true,
     values: ['EMAIL', 'CUSTOM_HTTPS', 'SLACK'],
     description: 'How messages are sent.',
+    impact: 'notice',
   },
   endpoint: {
     type: 'string',
@@ -71,6 +84,7 @@ const SUBSCRIPTION_FIELDS = {
     sensitive: true,
     maxLength: 512,
     description: "An email address or an `https://` URL. Lists hide the query of a URL, and the path of Slack's.",
+    impact: 'notice',
   },
   // Oracle's API returns the policy as text under this name, and takes it as an object under the next.
   deliverPolicy: {
@@ -80,6 +94,7 @@ const SUBSCRIPTION_FIELDS = {
     format: 'deliveryPolicy',
     maxLength: 1024,
     description: 'JSON that limits how long a message is retried. Without it, retries never end.',
+    impact: 'notice',
   },
   deliveryPolicy: {
     type: 'object',
@@ -97,9 +112,16 @@ const SUBSCRIPTION_FIELDS = {
         },
       },
     },
+    impact: 'notice',
   },
-  metadata: { ...DESCRIPTION, apiOnly: true, detail: true, description: 'Stored, and without effect.' },
-  ...TAGS,
+  metadata: {
+    ...DESCRIPTION,
+    apiOnly: true,
+    detail: true,
+    description: 'Stored, and without effect.',
+    written: undefined,
+  },
+  ...NOTIFYING_TAGS,
   id: ID,
   etag: ETAG,
   lifecycleState: stateField(['ACTIVE', 'DELETED']),
@@ -112,6 +134,8 @@ export const SUBSCRIPTION = {
   description: "Sends a topic's messages to one address or URL. It is active at once, without confirmation.",
   service: NOTIFICATION_SERVICE,
   path: '/subscriptions',
+  identity: ['topicId', 'protocol', 'endpoint'],
+  oracleType: 'oci_ons_subscription',
   filters: { topicId: 'topicId' },
   move: CHANGE_COMPARTMENT,
   fields: SUBSCRIPTION_FIELDS,
@@ -133,20 +157,29 @@ export const EVENTS_RULE = {
   description: 'Publishes matching events of its compartment, and of those below it, to topics.',
   service: EVENTS_SERVICE,
   path: '/rules',
+  identity: ['compartmentId', 'displayName'],
+  oracleType: 'oci_events_rule',
   filters: { displayName: 'displayName', lifecycleState: 'lifecycleState' },
   unsettled: { pending: [], failed: ['FAILED'] },
   move: CHANGE_COMPARTMENT,
   fields: {
-    displayName: { type: 'string', mode: 'required', format: 'displayName', description: 'It need not be unique.' },
-    compartmentId: COMPARTMENT_ID,
+    displayName: {
+      type: 'string',
+      mode: 'required',
+      format: 'displayName',
+      description: 'It need not be unique.',
+      impact: 'none',
+    },
+    compartmentId: PLACE,
     description: DESCRIPTION,
-    isEnabled: { type: 'boolean', mode: 'required', description: 'Whether it publishes anything.' },
+    isEnabled: { type: 'boolean', mode: 'required', description: 'Whether it publishes anything.', impact: 'notice' },
     condition: {
       type: 'string',
       mode: 'required',
       format: 'eventCondition',
       maxLength: 4096,
       description: 'A JSON object shaped like the events to match; `{}` matches all.',
+      impact: 'notice',
     },
     actions: {
       type: 'object',
@@ -171,8 +204,9 @@ export const EVENTS_RULE = {
           },
         },
       },
+      impact: 'notice',
     },
-    ...TAGS,
+    ...NOTIFYING_TAGS,
     id: ID,
     lifecycleState: RULE_STATE,
     lifecycleMessage: { ...RULE_MESSAGE, detail: true },

@@ -8,6 +8,7 @@ import {
   DESCRIPTION,
   ID,
   type Kind,
+  OWN_NAME,
   rule,
   SIMPLE_STATE,
   TAGS,
@@ -20,6 +21,7 @@ export const RESOURCE_TYPE = {
   immutable: true,
   values: RESOURCE_TYPE_NAMES,
   description: 'The type of machine.',
+  impact: 'access',
 } as const satisfies Field;
 
 const WITH_DATABASES = RESOURCE_TYPE_NAMES.filter((type) =>
@@ -32,9 +34,11 @@ const FIELDS = {
     mode: 'required',
     format: 'displayName',
     description: 'Unique in its compartment, ignoring case.',
+    impact: 'access',
+    written: OWN_NAME,
   },
   compartmentId: COMPARTMENT_ID,
-  resourceType: RESOURCE_TYPE,
+  resourceType: { ...RESOURCE_TYPE, written: { key: 'type' } },
   description: { ...DESCRIPTION, detail: true },
   existingId: {
     type: 'string',
@@ -42,6 +46,8 @@ const FIELDS = {
     immutable: true,
     format: 'ocid',
     description: 'The OCID that the machine already has, here or in Oracle Cloud. Without it, it gets a new one.',
+    impact: 'access',
+    written: { key: 'id', codec: 'custom' },
   },
   maintenanceWindows: {
     type: 'objects',
@@ -51,6 +57,8 @@ const FIELDS = {
       from: { type: 'string', mode: 'required', format: 'time', description: 'The start, included.' },
       to: { type: 'string', mode: 'required', format: 'time', description: 'The end, excluded.' },
     },
+    impact: 'access',
+    written: { key: 'maintenanceWindows', codec: 'custom' },
   },
   containerDatabases: {
     type: 'strings',
@@ -58,6 +66,8 @@ const FIELDS = {
     format: 'name',
     detail: true,
     description: 'The container databases of an autonomous VM cluster.',
+    impact: 'access',
+    written: { key: 'containerDatabases' },
   },
   ...TAGS,
   id: ID,
@@ -71,6 +81,7 @@ export const RESOURCE = {
   description: 'A machine, or a rack of them, that a vendor maintains.',
   service: OPCTL_SERVICE,
   path: '/resources',
+  identity: ['compartmentId', 'name'],
   filters: { name: 'name', resourceType: 'resourceType' },
   move: CHANGE_COMPARTMENT,
   fields: FIELDS,

@@ -2,7 +2,7 @@ import { CONTROL, EVENTS_RULE, SUBSCRIPTION, TOPIC } from '../../model/kinds';
 import { titleOf } from '../../model/kinds/kind';
 import { quote } from '../../model/text';
 import { distinct, without } from '../collections';
-import { bearingOf } from '../estate/fields';
+import { impactOf } from '../../model/kinds/estate';
 import { differingFields } from '../estate/inventory';
 import { listOf } from '../words';
 import type { Comparison } from './comparison';
@@ -29,7 +29,7 @@ export function notesOf({ before, after }: Comparison): string[] {
     if (!pair.before || !pair.after) return kind === CONTROL ? [] : `${title} is ${pair.after ? 'new' : 'removed'}.`;
     const fields = differingFields(pair.before, pair.after);
     const [notices = [], terms = []] = ['notice', 'access'].map((each) =>
-      fields.filter((field) => bearingOf(kind, [field]) === each),
+      fields.filter((field) => impactOf(kind, [field]) === each),
     );
     return [
       ...(notices.length > 0 ? [`${title} notifies differently: ${listOf(notices)} changed.`] : []),

@@ -21,6 +21,10 @@ export interface Declaration {
   readonly id: string;
   /** In Terraform. */
   readonly address?: string;
+  /** The stack that manages it. A lone manifest does not know its stack. */
+  readonly stack?: string;
+  /** Where Terraform had it before. Without a `stack`, that is its own stack or, for a manifest, any of its folder. */
+  readonly movedFrom?: readonly { readonly address: string; readonly stack?: string }[];
   /** Its fields. An unset one may be absent. */
   readonly values: Values;
   /** The source only looks it up, and says no more about it than `values` holds. */
@@ -64,6 +68,8 @@ export interface Description {
   };
   /** Whether Oracle's provider applies it. */
   readonly isForOracle?: boolean;
+  /** Whether it claims to hold all stacks, as a folder of manifests does. */
+  readonly isEstate?: boolean;
   /** Whether it holds what every backend starts with. */
   readonly isWhole?: boolean;
 }

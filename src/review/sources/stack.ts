@@ -1,7 +1,8 @@
 import { UserError } from '../../model/errors';
 import { isValues, type Values } from '../../model/fields';
+import { ASSIGNMENT } from '../../model/kinds';
 import { UNKNOWN } from '../../model/read-values';
-import { OCI_TYPES, TENANCY_VARIABLE } from '../../model/stacks/oci';
+import { TENANCY_VARIABLE } from '../../model/stacks/oci';
 import { type Description, type Doubt, pendingId, type Place, SOME_TENANCY, variableId } from '../estate/declaration';
 import { evaluate } from './templates';
 import { describeObjects, readCheckSettings, type TerraformObject } from './terraform-object';
@@ -80,7 +81,7 @@ export function readStack(config: Values, origin: Origin = {}): Description {
   function attributesOf({ type, body }: Block): Values {
     const attributes = Object.fromEntries(entriesOf(body).map(([key, value]) => [key, evaluate(value, lookup)]));
     const [, machine] = /^\$\{var\.([\w-]+)\}$/.exec(String(body.resource_id)) ?? [];
-    if (type !== OCI_TYPES.operator_control_assignment || !machine) return attributes;
+    if (type !== ASSIGNMENT.oracleType || !machine) return attributes;
     return { ...attributes, resource_id: standIn(machine, variableId(machine)) };
   }
 

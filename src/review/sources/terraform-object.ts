@@ -12,7 +12,7 @@ import {
   placeText,
   type Suppression,
 } from '../estate/declaration';
-import { bearingOf } from '../estate/fields';
+import { impactOf } from '../../model/kinds/estate';
 
 /** A resource or data source, with every expression worked out or `UNKNOWN`. */
 export interface TerraformObject {
@@ -78,7 +78,7 @@ export function describeObjects(
       const [problem] = problems;
       if (problem) throw new UserError(`${placeText(locate(problem.path))}: ${formatProblem(problem)}`);
       for (const [name, value] of Object.entries(values).filter(([, each]) => holdsUnknown(each))) {
-        if (bearingOf(kind, [name]) === 'access')
+        if (impactOf(kind, [name]) === 'access')
           doubts.push({
             subject: address,
             why: `${formatPath([attributeOf(name, kind.fields[name])])} ${whyUnknown}`,
@@ -92,7 +92,7 @@ export function describeObjects(
         : { ignore_changes: [] };
       const keeps = Object.keys(kind.fields).filter(
         (name) =>
-          [ignored].flat().includes(attributeOf(name, kind.fields[name])) && bearingOf(kind, [name]) !== 'access',
+          [ignored].flat().includes(attributeOf(name, kind.fields[name])) && impactOf(kind, [name]) !== 'access',
       );
       return { kind, id, address, values, keeps, locate };
     },

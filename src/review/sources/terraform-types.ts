@@ -1,13 +1,12 @@
 import type { Kind } from '../../model/kinds/kind';
 import { GROUP, USER } from '../../model/kinds';
 import { PROVIDER_NAME } from '../../model/release';
-import { OCI_TYPES } from '../../model/stacks/oci';
-import { ESTATE_KINDS } from '../estate/fields';
+import { ESTATE_KINDS } from '../../model/kinds/estate';
 
 /** The kind behind each Terraform type. Oracle's have the same attribute names as ours. */
 export const TERRAFORM_TYPES: ReadonlyMap<string, Kind> = new Map(
   ESTATE_KINDS.flatMap((kind) =>
-    [`${PROVIDER_NAME}_${kind.name}`, OCI_TYPES[kind.name] ?? []].flat().map((type) => [type, kind] as const),
+    [`${PROVIDER_NAME}_${kind.name}`, kind.oracleType ?? []].flat().map((type) => [type, kind] as const),
   ),
 );
 
