@@ -13,23 +13,28 @@ const postgres = {
   globalSetup: '<rootDir>/test/support/start-postgres.js',
   globalTeardown: '<rootDir>/test/support/stop-postgres.js',
 };
+const main = { ...common, displayName: 'main', testMatch: ['<rootDir>/test/**/*.test.ts'] };
 
-const hasPostgres = Boolean(findPostgres());
-if (!hasPostgres && process.env.CI) throw new Error('PostgreSQL is not installed, and CI must not skip its tests');
-if (!hasPostgres)
-  console.warn('Skipping the backend tests on PostgreSQL: its server (initdb, pg_ctl) is not installed.');
+function everyProject() {
+  const hasPostgres = Boolean(findPostgres());
+  if (!hasPostgres && process.env.CI) throw new Error('PostgreSQL is not installed, and CI must not skip its tests');
+  if (!hasPostgres)
+    console.warn('Skipping the backend tests on PostgreSQL: its server (initdb, pg_ctl) is not installed.');
+  const withAuditd = {
+    ...main,
+    globalSetup: '<rootDir>/test/support/start-auditd.js',
+    globalTeardown: '<rootDir>/test/support/stop-auditd.js',
+  };
+  return { projects: [withAuditd, ...(hasPostgres ? [postgres] : [])] };
+}
+
+const quick = {
+  projects: [{ ...main, testEnvironment: '<rootDir>/test/support/quick-environment.js' }],
+  filter: '<rootDir>/test/support/quick-filter.js',
+};
 
 module.exports = {
-  projects: [
-    {
-      ...common,
-      displayName: 'main',
-      testMatch: ['<rootDir>/test/**/*.test.ts'],
-      globalSetup: '<rootDir>/test/support/start-auditd.js',
-      globalTeardown: '<rootDir>/test/support/stop-auditd.js',
-    },
-    ...(hasPostgres ? [postgres] : []),
-  ],
+  ...(process.env.OPCTL_TEST_QUICK ? quick : everyProject()),
   testTimeout: 240_000,
   testSequencer: '<rootDir>/test/support/sequencer.js',
   // Tests spend a third of their time waiting for other processes, so this keeps two cores busy.

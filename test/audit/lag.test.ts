@@ -1,3 +1,4 @@
+// @starts-programs
 import { appendFileSync } from 'node:fs';
 import { Tail } from '../../src/agent/host/tail';
 import { scratch, write } from '../support/files';

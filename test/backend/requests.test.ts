@@ -248,9 +248,8 @@ test('an SSH key is one public key of a sound kind, without options', async () =
   const { publicKey, file } = sshKey();
   for (const sshPublicKey of [`command="sh" ${publicKey}`, publicKey + publicKey, readFileSync(file, 'utf8')])
     await refused(waiting({ sshPublicKey }), INVALID, /must be one/);
-  await refused(waiting({ sshPublicKey: newSshKey('-t', 'rsa', '-b', '1024').publicKey }), INVALID, /1024 bits/);
-  for (const type of ['rsa', 'ecdsa'])
-    await waiting({ sshPublicKey: newSshKey('-t', type).publicKey.replace('\n', '\r\n') });
+  await refused(waiting({ sshPublicKey: newSshKey('rsa', 1024).publicKey }), INVALID, /1024 bits/);
+  for (const type of ['rsa', 'ecdsa']) await waiting({ sshPublicKey: newSshKey(type).publicKey.replace('\n', '\r\n') });
 });
 
 test('a name that two resources have must be qualified', async () => {

@@ -1,3 +1,4 @@
+// @starts-programs
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';

@@ -1,3 +1,4 @@
+// @starts-programs
 import { jobRoutes } from '../../src/backend/jobs/routes';
 import { stackRoutes } from '../../src/backend/saved-stacks/routes';
 import { stateRoutes } from '../../src/backend/states/routes';

@@ -4,7 +4,7 @@ import { Client as Postgres } from 'pg';
 import { startBackend } from '../../src/backend/server';
 import { updateEndpoints, writeFirstProfiles } from '../../src/local/first-profiles';
 import { afterFile, scratch } from './files';
-import { postgresUrl } from './postgres';
+import { postgresUrl } from './postgres-url';
 import { connect } from './sdk';
 
 export async function newDatabase() {

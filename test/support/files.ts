@@ -1,7 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import * as asn1 from 'asn1js';
+import ipaddr from 'ipaddr.js';
+import { extension, selfSign, subjectAltName } from '../../src/provider/protocol/certificate';
 
 export const ROOT = join(__dirname, '..', '..');
 export const FLEET = join(ROOT, 'examples', 'fleet.yaml');
@@ -39,11 +41,17 @@ export function filesIn(folder) {
 
 export const modeOf = (file) => statSync(file).mode & 0o777;
 
-/** A self-signed certificate for an address, made by OpenSSL. */
+const IP_ADDRESS_TAG = 7;
+const BASIC_CONSTRAINTS = '2.5.29.19';
+
+/** A self-signed certificate for an address, which is also its own authority. */
 export function makeCertificate(address = '127.0.0.1') {
+  const { certificatePem: cert, privateKeyPem: key } = selfSign('test', [
+    subjectAltName(IP_ADDRESS_TAG, Buffer.from(ipaddr.parse(address).toByteArray())),
+    extension(BASIC_CONSTRAINTS, new asn1.Sequence({ value: [new asn1.Boolean({ value: true })] })),
+  ]);
   const folder = scratch();
-  const [certFile, keyFile] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-  const options = `-x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:${address}`;
-  execFileSync('openssl', ['req', ...options.split(' '), '-out', certFile, '-keyout', keyFile], { stdio: 'ignore' });
-  return { certFile, keyFile, cert: readFileSync(certFile, 'utf8'), key: readFileSync(keyFile, 'utf8') };
+  const keyFile = join(folder, 'key.pem');
+  writeFileSync(keyFile, key, { mode: 0o600 });
+  return { certFile: write(folder, 'cert.pem', cert), keyFile, cert, key };
 }

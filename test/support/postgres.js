@@ -1,6 +1,7 @@
 const { execFileSync } = require('node:child_process');
 const { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } = require('node:fs');
 const { delimiter, join } = require('node:path');
+const { postgresUrl } = require('./postgres-url');
 
 const DEBIAN = '/usr/lib/postgresql';
 
@@ -44,7 +45,5 @@ function removePostgres(folder) {
   if (existsSync(join(folder, 'data', 'postmaster.pid'))) stopPostgres(folder);
   rmSync(folder, { recursive: true });
 }
-
-const postgresUrl = (folder, name = 'postgres') => `postgres://opctl@localhost/${name}?host=${folder}`;
 
 module.exports = { findPostgres, newPostgres, postgresUrl, removePostgres, startPostgres, stopPostgres };

@@ -1,15 +1,21 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { generateKeyPairSync } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import sshpk from 'sshpk';
 import { scratch } from './files';
 
 export const MAY_DECIDE = 'use operator-control-accessrequest in tenancy';
 
-/** A key pair made by OpenSSH. */
-export function newSshKey(...options) {
+/** A key pair in OpenSSH's formats. */
+export function newSshKey(type = 'ed25519', modulusLength = 2048) {
+  const rsa = () => generateKeyPairSync('rsa', { modulusLength }).privateKey.export({ type: 'pkcs1', format: 'pem' });
+  const key = type === 'rsa' ? sshpk.parsePrivateKey(rsa(), 'pem') : sshpk.generatePrivateKey(type);
+  key.comment = 'pat@vendor.example';
+  const publicKey = `${key.toPublic().toString('ssh')}\n`;
   const file = join(scratch(), 'id');
-  execFileSync('ssh-keygen', ['-q', '-N', '', '-C', 'pat@vendor.example', '-t', 'ed25519', ...options, '-f', file]);
-  return { file, publicFile: `${file}.pub`, publicKey: readFileSync(`${file}.pub`, 'utf8') };
+  writeFileSync(file, key.toString('openssh'), { mode: 0o600 });
+  writeFileSync(`${file}.pub`, publicKey);
+  return { file, publicFile: `${file}.pub`, publicKey };
 }
 
 let sharedKey;

@@ -26,8 +26,16 @@ const sequence = (...value: asn1.AsnType[]): asn1.Sequence => new asn1.Sequence(
 const oid = (value: string): asn1.ObjectIdentifier => new asn1.ObjectIdentifier({ value });
 const tagged = (tagNumber: number, value: asn1.AsnType): asn1.Constructed =>
   new asn1.Constructed({ idBlock: { tagClass: CONTEXT_CLASS, tagNumber }, value: [value] });
-const extension = (id: string, value: asn1.AsnType): asn1.Sequence =>
-  sequence(oid(id), new asn1.OctetString({ valueHex: value.toBER() }));
+
+export function extension(id: string, value: asn1.AsnType): asn1.Sequence {
+  return sequence(oid(id), new asn1.OctetString({ valueHex: value.toBER() }));
+}
+
+/** The extension that names the subject, by one `GeneralName` of RFC 5280. */
+export function subjectAltName(tagNumber: number, valueHex: Uint8Array): asn1.Sequence {
+  const name = new asn1.Primitive({ idBlock: { tagClass: CONTEXT_CLASS, tagNumber }, valueHex });
+  return extension(OID.subjectAltName, sequence(name));
+}
 
 function inDays(days: number): asn1.AsnType {
   const valueDate = new Date(Math.floor(Date.now() / 1000) * 1000 + days * DAY_MILLISECONDS);
@@ -35,14 +43,14 @@ function inDays(days: number): asn1.AsnType {
 }
 
 /** The `TBSCertificate` of RFC 5280, section 4.1. */
-function contents(publicKey: Buffer, algorithm: asn1.Sequence): asn1.Sequence {
-  const commonName = sequence(oid(OID.commonName), new asn1.Utf8String({ value: HOST }));
+function contents(
+  subject: string,
+  extensions: asn1.Sequence[],
+  publicKey: Buffer,
+  algorithm: asn1.Sequence,
+): asn1.Sequence {
+  const commonName = sequence(oid(OID.commonName), new asn1.Utf8String({ value: subject }));
   const name = sequence(new asn1.Set({ value: [commonName] }));
-  const idBlock = { tagClass: CONTEXT_CLASS, tagNumber: TAG.dnsName };
-  const extensions = sequence(
-    extension(OID.subjectAltName, sequence(new asn1.Primitive({ idBlock, valueHex: Buffer.from(HOST) }))),
-    extension(OID.extendedKeyUsage, sequence(oid(OID.serverAuth))),
-  );
   // The first byte keeps the number positive and in its shortest form.
   const serialNumber = new asn1.Integer({ valueHex: Buffer.concat([Buffer.of(1), randomBytes(16)]) });
   return sequence(
@@ -53,19 +61,19 @@ function contents(publicKey: Buffer, algorithm: asn1.Sequence): asn1.Sequence {
     sequence(inDays(-1), inDays(30)),
     name,
     asn1.fromBER(publicKey).result,
-    tagged(TAG.extensions, extensions),
+    tagged(TAG.extensions, sequence(...extensions)),
   );
 }
 
 /**
- * A certificate for this process alone. Terraform learns it from the handshake and trusts nothing else.
+ * A new key with a self-signed certificate.
  * Node makes the key and the signature. The fields are listed here because an X.509 library takes longer to load
  * than Node takes to start.
  */
-export function createIdentity(): Identity {
+export function selfSign(subject: string, extensions: asn1.Sequence[]): Identity {
   const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
   const algorithm = sequence(oid(OID.ecdsaWithSha256));
-  const signed = contents(publicKey.export({ type: 'spki', format: 'der' }), algorithm);
+  const signed = contents(subject, extensions, publicKey.export({ type: 'spki', format: 'der' }), algorithm);
   const signature = new asn1.BitString({ valueHex: sign('sha256', Buffer.from(signed.toBER()), privateKey) });
   const certificateDer = Buffer.from(sequence(signed, algorithm, signature).toBER());
   const lines = certificateDer.toString('base64').replace(/.{1,64}/g, '$&\n');
@@ -74,4 +82,12 @@ export function createIdentity(): Identity {
     certificatePem: `-----BEGIN CERTIFICATE-----\n${lines}-----END CERTIFICATE-----\n`,
     privateKeyPem: privateKey.export({ type: 'pkcs8', format: 'pem' }).toString(),
   };
+}
+
+/** A certificate for this process alone. Terraform learns it from the handshake and trusts nothing else. */
+export function createIdentity(): Identity {
+  return selfSign(HOST, [
+    subjectAltName(TAG.dnsName, Buffer.from(HOST)),
+    extension(OID.extendedKeyUsage, sequence(oid(OID.serverAuth))),
+  ]);
 }

@@ -1,0 +1,3 @@
+const postgresUrl = (folder, name = 'postgres') => `postgres://opctl@localhost/${name}?host=${folder}`;
+
+module.exports = { postgresUrl };
