@@ -3,6 +3,8 @@ import { customActionRoutes } from './actions/custom-actions';
 import { assignmentRoutes } from './assignments/assignments';
 import { consoleRoutes } from './console/routes';
 import { controlRoutes } from './controls/controls';
+import { locateRoute } from './estate/locate';
+import { removalRoute } from './estate/removal-routes';
 import { eventRoutes } from './events/routes';
 import { evidenceRoutes } from './evidence/routes';
 import { retryTokenRoute } from './http/retry-tokens';
@@ -24,6 +26,7 @@ import { operatorRoutes } from './operators/operators';
 import { reportRoutes } from './report/routes';
 import { requestRoutes } from './requests/routes';
 import { resourceRoutes } from './resources/resources';
+import { rolloutRoutes } from './rollouts/routes';
 import { validationRoutes } from './validations/routes';
 import { stackRoutes } from './saved-stacks/routes';
 import { stateRoutes } from './states/routes';
@@ -47,6 +50,9 @@ export const ROUTES: readonly Route[] = [
   ...searchRoutes,
   ...workRequestRoutes,
   retryTokenRoute,
+  locateRoute,
+  removalRoute,
+  ...rolloutRoutes,
   ...requestRoutes,
   ...reportRoutes,
   ...evidenceRoutes,

@@ -116,6 +116,12 @@ const COLLECTIONS = {
   nodes: { existing: newNode, body: async () => nodeBody(await admin.resource()) },
   node: { existing: () => ({}) },
   resourceLookup: { existing: () => admin.resource({ name: 'wanted' }), query: { resource: 'wanted' } },
+  rollouts: { existing: () => ({}), body: () => ({ stacks: [{ stack: 'access' }] }) },
+  locate: { existing: () => ({}), body: () => ({ items: [{ kind: 'group', by: { name: 'Administrators' } }] }) },
+  removalBlockers: {
+    existing: () => admin.compartment(),
+    body: ({ id }) => ({ items: [{ kind: 'compartment', id }] }),
+  },
   evidenceKeys: { existing: () => ({}) },
   ...Object.fromEntries(
     ['caller', 'consoleLinks', 'overview', 'inbox', 'accessMatrix'].map((name) => [name, { existing: () => ({}) }]),
@@ -186,8 +192,9 @@ const isOpenToOperators = ({ path }) => path === '/opctl/v1/accessRequests';
 
 function callersOf(route) {
   if (route.audience === 'anyone') return { rightful: nobody, others: [] };
-  // Any user may ask, and is shown the machines that they may read.
-  if (route.operation === 'GetAccessMatrix') return { rightful: nobody, others: [operator, node] };
+  // Any user may ask, and is shown only what they have rights to.
+  if (/^(GetAccessMatrix|LocateObjects|ListRemovalBlockers|\w+Rollouts)$/.test(route.operation))
+    return { rightful: nobody, others: [operator, node] };
   if (route.audience === 'node') return { rightful: node, others: [admin, operator] };
   if (route.audience !== 'operator') return { rightful: admin, others: [nobody, operator, node] };
   return { rightful: operator, others: [admin, node, ...(isOpenToOperators(route) ? [] : [strangeOperator])] };

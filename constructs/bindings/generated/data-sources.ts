@@ -1687,6 +1687,24 @@ export class DataOpctlAccessRequestAuditLogReport extends BoundDataSource {
   get timeOfReportGeneration(): string { return this.getStringAttribute('time_of_report_generation'); }
 }
 
+export interface DataOpctlLookupConfig extends TerraformMetaArguments {
+  /** JSON, as in `{"kind": "group", "by": {"name": "security"}}`. A value in `by` can be another locator. */
+  readonly locator: string;
+}
+
+/** `opctl_lookup`: Finds objects of any kind by their names, such as those of another stack. */
+export class DataOpctlLookup extends BoundDataSource {
+  constructor(scope: Construct, id: string, config: DataOpctlLookupConfig) {
+    super(scope, id, 'opctl_lookup', config, {
+      locator: config.locator,
+    });
+  }
+  /** JSON, as in `{"kind": "group", "by": {"name": "security"}}`. A value in `by` can be another locator. */
+  get locator(): string { return this.getStringAttribute('locator'); }
+  /** The ids of the matches that the profile may see. */
+  get ids(): string[] { return this.getListAttribute('ids'); }
+}
+
 export interface DataOpctlTenancyConfig extends TerraformMetaArguments {
 }
 

@@ -15,6 +15,8 @@ export type { Delivery } from '../../../src/model/delivery';
 export type { ListedKey, Recording } from '../../../src/model/evidence/api';
 export type { AccessRequest, HistoryEntry, Interaction } from '../../../src/model/kinds/access-request';
 export type { Enrolled, NodeAccess, Orders } from '../../../src/model/nodes/link';
+export type { Removal } from '../../../src/model/removals';
+export type { Rollout } from '../../../src/model/rollouts';
 export type { TailPage } from '../../../src/model/search/results';
 export type { StateLock } from '../../../src/model/stacks/state';
 export type { ValidationStatus } from '../../../src/model/validation';

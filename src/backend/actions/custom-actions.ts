@@ -1,7 +1,7 @@
 import { actionId } from '../../model/actions';
 import { clashProblems, MOST_CUSTOM_ACTIONS } from '../../model/actions/custom';
 import { formatProblem } from '../../model/errors';
-import { CUSTOM_ACTION } from '../../model/kinds';
+import { CONTROL, CUSTOM_ACTION } from '../../model/kinds';
 import { quote } from '../../model/text';
 import { type Collection, needsFrom } from '../collections/collection';
 import { standardRoutes } from '../collections/standard-routes';
@@ -74,14 +74,14 @@ const collection: Collection<typeof CUSTOM_ACTION, StoredAction> = {
     return record;
   },
 
-  async checkRemoval(call, record) {
-    const [control] = await controlsNaming(call, record);
-    if (!control) return record;
-    throw conflict(
-      `${describeUse(call, record, control)} Take it out there first; ` +
+  blockers: async (call, record) =>
+    (await controlsNaming(call, record)).map((control) => ({
+      kind: CONTROL.name,
+      id: control.id,
+      message:
+        `${describeUse(call, record, control)} Take it out there first; ` +
         'in Terraform, create_before_destroy on the action does that.',
-    );
-  },
+    })),
 
   async afterSave(call, record, previous) {
     await tellControls(call, record, previous);
@@ -94,5 +94,7 @@ const collection: Collection<typeof CUSTOM_ACTION, StoredAction> = {
     });
   },
 };
+
+export { collection as customActionCollection };
 
 export const customActionRoutes: Route[] = standardRoutes(collection);

@@ -89,14 +89,18 @@ const collection: Collection<typeof ASSIGNMENT, Assignment> = {
     return assigned;
   },
 
-  async checkRemoval({ database, caller, query }, record) {
+  async blockers({ database }, record) {
     const schedule = record.isEnforcedAlways ? await scheduleOf(database, record.resourceId) : [];
-    const windowed = schedule.find(({ window }) => window);
-    if (windowed) {
-      throw conflict(
-        `${quote(record.resourceName)} still has an assignment for a window (${windowed.assignment.id}); remove that first.`,
-      );
-    }
+    return schedule
+      .filter(({ window }) => window)
+      .map(({ assignment: { id } }) => ({
+        kind: ASSIGNMENT.name,
+        id,
+        message: `${quote(record.resourceName)} still has an assignment for a window (${id}); remove that first.`,
+      }));
+  },
+
+  async checkRemoval({ caller, query }, record) {
     return { ...record, unassignerId: caller.id, detachmentDescription: query.description };
   },
 

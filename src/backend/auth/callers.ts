@@ -10,7 +10,7 @@ export interface Caller extends Principal {
   readonly name: string;
   readonly isVendorAdministrator?: boolean;
   /** The job that makes the call on this user's behalf. */
-  readonly job?: { readonly id: string; readonly name: string };
+  readonly job?: { readonly id: string; readonly name: string; readonly stackId: string };
   /** Set in the console. `keyId` is the key that asked for the link, and is empty after OpenID Connect. */
   readonly session?: { readonly id: string; readonly method: SignInMethod; readonly keyId: string };
 }

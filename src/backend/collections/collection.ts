@@ -1,5 +1,6 @@
 import type { InputOf, RecordOf, Values } from '../../model/fields';
 import type { Kind } from '../../model/kinds/kind';
+import type { Blocker } from '../../model/removals';
 import type { Permission } from '../../policy/permissions';
 import type { Target } from '../../policy/request';
 import type { Need } from '../auth/gate';
@@ -34,7 +35,9 @@ export interface Collection<K extends Kind = Kind, T extends Stored = Stored> {
   create(call: Call, draft: Draft<K>): Promise<T> | T;
   /** Applies the kind's rules to a record about to be saved, and may adjust it. */
   check?(call: Call, record: T, previous?: T): Promise<T>;
-  /** Refuses the removal, or returns the record with what is to be remembered about it. */
+  /** The objects that keep it from being removed. */
+  blockers?(call: Call, record: T): Promise<Blocker[]>;
+  /** Refuses the removal for another reason, or returns the record with what is to be remembered about it. */
   checkRemoval?(call: Call, record: T): Promise<T>;
   /** Keeps other records in step after any write. */
   afterSave?(call: Call, record: T, previous?: T): Promise<void>;

@@ -8,6 +8,7 @@ import type { Target } from '../../policy/request';
 import { DELETED, type Stored, type Where } from '../database/table';
 import { ApiError, conflict } from '../http/errors';
 import type { Call } from '../http/route';
+import { recordWrite } from '../rollouts/record';
 import type { Access, Collection } from './collection';
 
 type View = 'whole' | 'summary';
@@ -97,6 +98,7 @@ export async function commit<T extends Stored>(
   authorizeTagChanges(call, previous?.definedTags, record.definedTags);
   const checked = (await collection.check?.(call, record, previous)) ?? record;
   const saved = await collection.table.save(call.database, checked);
+  await recordWrite(call, collection, saved, previous);
   await collection.afterSave?.(call, saved, previous);
   return saved;
 }

@@ -1,6 +1,6 @@
 import { actionNamesFor } from '../../model/actions';
 import { DEFAULT_CONTROL_NAME, defaultNameProblem, USE_IAM_POLICY } from '../../model/governance';
-import { CONTROL } from '../../model/kinds';
+import { ASSIGNMENT, CONTROL } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { quote } from '../../model/text';
 import { loadCustomActions, resolveActions } from '../actions/catalogue';
@@ -99,14 +99,17 @@ export const controlCollection: Collection<typeof CONTROL, Control> = {
     return { ...record, preApprovedOpActionList, lastModifiedInfo, timeOfModification: call.now.toISOString() };
   },
 
-  async checkRemoval({ database, caller, query }, record) {
-    const assignment = await assignments.findOne(database, { operatorControlId: record.id });
-    if (assignment) {
-      throw conflict(
-        `The control ${quote(record.operatorControlName)} is still assigned to ${quote(assignment.resourceName)}. ` +
-          'Give its resources another control first; in Terraform, create_before_destroy on the control does that.',
-      );
-    }
+  blockers: async ({ database }, record) =>
+    (await assignments.find(database, { operatorControlId: record.id })).map(({ id, resourceName }) => ({
+      kind: ASSIGNMENT.name,
+      id,
+      name: resourceName,
+      message:
+        `The control ${quote(record.operatorControlName)} is still assigned to ${quote(resourceName)}. ` +
+        'Give its resources another control first; in Terraform, create_before_destroy on the control does that.',
+    })),
+
+  async checkRemoval({ caller, query }, record) {
     return {
       ...record,
       lastModifiedInfo: `Removed by ${caller.name}${query.description ? `: ${query.description}` : ''}`,

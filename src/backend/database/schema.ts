@@ -1,6 +1,7 @@
 import type { Kysely } from 'kysely';
 import type { Delivery } from '../../model/delivery';
 import type { LeaseRow, LogRow } from '../jobs/tables';
+import type { RolloutTables } from '../rollouts/tables';
 import type { StateVersionRow } from '../states/tables';
 import type { ConsoleTables } from '../console/tables';
 
@@ -85,7 +86,7 @@ export interface RecordRow {
   key_id?: string | null;
 }
 
-export interface Schema extends Record<ObjectTableName, ObjectRow>, ConsoleTables {
+export interface Schema extends Record<ObjectTableName, ObjectRow>, ConsoleTables, RolloutTables {
   audit_records: RecordRow;
   /** The columns that are named outside compiled searches. PostgreSQL's driver gives a bigint as text. */
   log_entries: { id: number | string; log_id: string; ingested: number };

@@ -98,6 +98,11 @@ export class Table<T extends Stored> {
     return this.read(database, query.orderBy(column, direction).orderBy('id', direction).limit(limit).compile());
   }
 
+  /** Whether `where` can name a field. */
+  hasColumn(field: string): boolean {
+    return [this.nameField, 'compartmentId', ...this.searchable].includes(field);
+  }
+
   sortKey(record: T, sortBy: Slice['sortBy']): string {
     return sortBy === 'time' ? record.createdAt : String(record[this.nameField]).toLowerCase();
   }

@@ -85,6 +85,8 @@ async function remove(call: Call): Promise<Reply> {
   return { status: 204 };
 }
 
+export { collection as apiKeyCollection };
+
 export const apiKeyRoutes: Route[] = [
   listRoute(collection, async (call) => ({ where: { userId: await authorizeOwner(call, collection.need('list')) } })),
   { ...endpoint(collection, 'create'), handle: upload },

@@ -1,7 +1,21 @@
 import { IDENTITY_SERVICE } from '../../model/api';
 import { DEEPEST_COMPARTMENT } from '../../model/compartment-tree';
-import { COMPARTMENT } from '../../model/kinds';
+import {
+  ASSIGNMENT,
+  COMPARTMENT,
+  CONTROL,
+  EVENTS_RULE,
+  LOG_GROUP,
+  POLICY,
+  RESOURCE,
+  SUBSCRIPTION,
+  TOPIC,
+} from '../../model/kinds';
+import type { Kind } from '../../model/kinds/kind';
 import { newOcid } from '../../model/ocid';
+import type { Blocker } from '../../model/removals';
+import { STACK } from '../../model/stacks/stack';
+import { TERRAFORM_STATE } from '../../model/stacks/state';
 import { quote } from '../../model/text';
 import { ALL_PERMISSIONS, permissionsOf } from '../../policy/permissions';
 import { assignments } from '../assignments/tables';
@@ -25,23 +39,23 @@ import { recordWork } from '../work-requests/work-requests';
 import { checkStatementLimit } from './safeguards';
 import { type Compartment, compartments, policies } from './tables';
 
-const CONTENTS: Record<string, Pick<Table<Stored>, 'findOne'>> = {
-  compartment: compartments,
-  policy: policies,
-  resource: resources,
-  'operator control': controls,
-  assignment: assignments,
-  'log group': logGroups,
-  topic: topics,
-  subscription: subscriptions,
-  'events rule': rules,
-  stack: stacks,
-  'Terraform state': sharedStates,
-};
+const CONTENTS: readonly (readonly [kind: Kind, title: string, table: Pick<Table<Stored>, 'find'>])[] = [
+  [COMPARTMENT, 'compartment', compartments],
+  [POLICY, 'policy', policies],
+  [RESOURCE, 'resource', resources],
+  [CONTROL, 'operator control', controls],
+  [ASSIGNMENT, 'assignment', assignments],
+  [LOG_GROUP, 'log group', logGroups],
+  [TOPIC, 'topic', topics],
+  [SUBSCRIPTION, 'subscription', subscriptions],
+  [EVENTS_RULE, 'events rule', rules],
+  [STACK, 'stack', stacks],
+  [TERRAFORM_STATE, 'Terraform state', sharedStates],
+];
 
 const INSPECTING = permissionsOf('all-resources', ['inspect']);
 
-function isAccessible({ gate, tree }: Call, { id, compartmentId = id }: Compartment): boolean {
+export function isAccessible({ gate, tree }: Call, { id, compartmentId = id }: Stored): boolean {
   // A compartment that this very request made is not in the tree yet, and has only what it inherits.
   const target = { compartmentId: tree.get(id) ? id : compartmentId };
   return INSPECTING.some((permission) => gate.allows(permission, target));
@@ -72,12 +86,19 @@ const collection: Collection<typeof COMPARTMENT, Compartment> = {
     return record;
   },
 
+  async blockers({ database, tenancyId }, record) {
+    const found: Blocker[] = [];
+    for (const [kind, title, table] of record.id === tenancyId ? [] : CONTENTS) {
+      for (const { id } of await table.find(database, { compartmentId: record.id })) {
+        const message = `The compartment ${quote(record.name)} still holds the ${title} ${id}.`;
+        found.push({ kind: kind.name, id, message });
+      }
+    }
+    return found;
+  },
+
   async checkRemoval(call, record) {
     if (record.id === call.tenancyId) throw conflict('The tenancy cannot be deleted.');
-    for (const [title, table] of Object.entries(CONTENTS)) {
-      const content = await table.findOne(call.database, { compartmentId: record.id });
-      if (content) throw conflict(`The compartment ${quote(record.name)} still holds the ${title} ${content.id}.`);
-    }
     return record;
   },
 
@@ -137,6 +158,8 @@ async function getTenancy(call: Call): Promise<Reply> {
   const { id, name, description, freeformTags, definedTags } = await loadToRead(call, need);
   return { status: 200, body: { id, name, description, freeformTags, definedTags } };
 }
+
+export { collection as compartmentCollection };
 
 export const compartmentRoutes: Route[] = [
   listRoute(collection, listScope),

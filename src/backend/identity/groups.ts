@@ -1,10 +1,9 @@
-import { GROUP } from '../../model/kinds';
+import { GROUP, MEMBERSHIP } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { quote } from '../../model/text';
 import { type Collection, needsFrom } from '../collections/collection';
 import { checkNameIsFree } from '../collections/records';
 import { standardRoutes } from '../collections/standard-routes';
-import { conflict } from '../http/errors';
 import type { Route } from '../http/route';
 import { checkIsInTenancy } from './safeguards';
 import { type Group, groups, memberships } from './tables';
@@ -32,11 +31,12 @@ export const groupCollection: Collection<typeof GROUP, Group> = {
     return record;
   },
 
-  async checkRemoval({ database }, record) {
-    const membership = await memberships.findOne(database, { groupId: record.id });
-    if (membership) throw conflict(`The group ${quote(record.name)} still has the member ${membership.userId}.`);
-    return record;
-  },
+  blockers: async ({ database }, record) =>
+    (await memberships.find(database, { groupId: record.id })).map(({ id, userId }) => ({
+      kind: MEMBERSHIP.name,
+      id,
+      message: `The group ${quote(record.name)} still has the member ${userId}.`,
+    })),
 };
 
 export const groupRoutes: Route[] = standardRoutes(groupCollection);

@@ -61,6 +61,8 @@ async function authorizeBothSides(call: Call, record: Membership): Promise<void>
   }
 }
 
+export { collection as membershipCollection };
+
 export const membershipRoutes: Route[] = [listRoute, getRoute, createRoute, deleteRoute].map((build) =>
   build(collection),
 );

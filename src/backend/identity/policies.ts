@@ -79,4 +79,6 @@ const collection: Collection<typeof POLICY, Policy> = {
   },
 };
 
+export { collection as policyCollection };
+
 export const policyRoutes: Route[] = standardRoutes(collection);

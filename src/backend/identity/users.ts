@@ -1,4 +1,4 @@
-import { USER } from '../../model/kinds';
+import { MEMBERSHIP, USER } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { quote } from '../../model/text';
 import { type Collection, needsFrom } from '../collections/collection';
@@ -8,7 +8,6 @@ import { checkNameIsFree, commit, targetOf } from '../collections/records';
 import { standardRoutes } from '../collections/standard-routes';
 import { loadForWrite } from '../collections/write-routes';
 import { DELETED } from '../database/table';
-import { conflict } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { checkAnAdministratorRemains, checkIsInTenancy } from './safeguards';
@@ -33,9 +32,14 @@ export const userCollection: Collection<typeof USER, User> = {
     return record;
   },
 
+  blockers: async ({ database }, record) =>
+    (await memberships.find(database, { userId: record.id })).map(({ id, groupId }) => ({
+      kind: MEMBERSHIP.name,
+      id,
+      message: `The user ${quote(record.name)} is still in the group ${groupId}.`,
+    })),
+
   async checkRemoval({ database }, record) {
-    const membership = await memberships.findOne(database, { userId: record.id });
-    if (membership) throw conflict(`The user ${quote(record.name)} is still in the group ${membership.groupId}.`);
     for (const key of await apiKeys.find(database, { userId: record.id })) {
       await apiKeys.save(database, { ...key, lifecycleState: DELETED });
     }

@@ -1,11 +1,10 @@
-import { LOG_GROUP } from '../../model/kinds';
+import { LOG, LOG_GROUP } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { quote } from '../../model/text';
 import { type Collection, needsFrom } from '../collections/collection';
 import { compartmentScope, listRoute } from '../collections/read-routes';
 import { checkNameIsFree } from '../collections/records';
 import { standardRoutes } from '../collections/standard-routes';
-import { conflict } from '../http/errors';
 import { flagParameter } from '../http/input';
 import type { Route } from '../http/route';
 import { type LogGroup, logGroups, logs } from './tables';
@@ -29,12 +28,13 @@ export const logGroupCollection: Collection<typeof LOG_GROUP, LogGroup> = {
     return { ...record, timeLastModified: call.now.toISOString() };
   },
 
-  async checkRemoval({ database }, record) {
-    const log = await logs.findOne(database, { logGroupId: record.id });
-    if (log)
-      throw conflict(`The log group ${quote(record.displayName)} still holds the log ${quote(log.displayName)}.`);
-    return record;
-  },
+  blockers: async ({ database }, record) =>
+    (await logs.find(database, { logGroupId: record.id })).map(({ id, displayName }) => ({
+      kind: LOG.name,
+      id,
+      name: displayName,
+      message: `The log group ${quote(record.displayName)} still holds the log ${quote(displayName)}.`,
+    })),
 
   async afterSave({ database }, { id, compartmentId }, previous) {
     if (!previous || previous.compartmentId === compartmentId) return;

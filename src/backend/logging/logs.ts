@@ -86,6 +86,8 @@ async function move(call: Call): Promise<Reply> {
   );
 }
 
+export { collection as logCollection };
+
 export const logRoutes: Route[] = standardRoutes(
   collection,
   listRoute(collection, listScope),

@@ -51,6 +51,8 @@ const collection: Collection<typeof NODE, Node> = {
   derive: ({ now }, record) => ({ connection: connectionOf(record, now) }),
 };
 
+export { collection as nodeCollection };
+
 export const nodeRoutes: Route[] = standardRoutes(
   collection,
   listRoute(collection, (call) => compartmentScope(call, collection, flagParameter(call, 'compartmentIdInSubtree'))),

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { actionNamesFor } from '../../model/actions';
 import { preApprovedByBuiltInDefault } from '../../model/governance';
-import { RESOURCE } from '../../model/kinds';
+import { ASSIGNMENT, NODE, RESOURCE } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { RESOURCE_TYPE_NAMES } from '../../model/resource-types';
 import { quote } from '../../model/text';
@@ -63,12 +63,20 @@ export const resourceCollection: Collection<typeof RESOURCE, Resource> = {
     return { ...record, revision: earlier?.revision ?? record.revision };
   },
 
-  async checkRemoval({ database }, record) {
-    const assignment = await assignments.findOne(database, { resourceId: record.id });
-    if (assignment) throw conflict(`The resource ${quote(record.name)} still has the assignment ${assignment.id}.`);
-    const node = await nodes.findOne(database, { resourceId: record.id });
-    if (node) throw conflict(`The resource ${quote(record.name)} still has the node ${quote(node.name)}.`);
-    return record;
+  async blockers({ database }, record) {
+    const stillHas = `The resource ${quote(record.name)} still has the`;
+    const assigned = (await assignments.find(database, { resourceId: record.id })).map(({ id }) => ({
+      kind: ASSIGNMENT.name,
+      id,
+      message: `${stillHas} assignment ${id}.`,
+    }));
+    const parts = (await nodes.find(database, { resourceId: record.id })).map(({ id, name }) => ({
+      kind: NODE.name,
+      id,
+      name,
+      message: `${stillHas} node ${quote(name)}.`,
+    }));
+    return [...assigned, ...parts];
   },
 
   async afterSave({ database }, { id, compartmentId, name: resourceName }, previous) {

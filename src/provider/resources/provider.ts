@@ -25,6 +25,7 @@ import { AssignmentResource } from './assignment-resource';
 import { asFailure } from './failures';
 import { historySource } from './history-source';
 import { ListSource } from './list-source';
+import { lookupSource } from './lookup-source';
 import { MachineResource } from './machine-resource';
 import { ManagedResource } from './managed-resource';
 import { ObjectSource } from './object-source';
@@ -99,6 +100,7 @@ export function createProvider(): Provider {
       ...byTypeName(READABLE, 'plural', (kind) => new ListSource(kind, session)),
       [`${PROVIDER_NAME}_access_request_history`]: historySource(session),
       [`${PROVIDER_NAME}_access_request_audit_log_report`]: reportSource(session),
+      [`${PROVIDER_NAME}_lookup`]: lookupSource(session),
       [`${PROVIDER_NAME}_tenancy`]: tenancySource(session),
     },
     configure(config): void {

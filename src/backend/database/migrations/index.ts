@@ -11,6 +11,7 @@ import { sharedState } from './009-shared-state';
 import { stacks } from './010-stacks';
 import { validations } from './011-validations';
 import { consoleSessions } from './012-console-sessions';
+import { rollouts } from './013-rollouts';
 
 /** Applied in order, each once. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
@@ -26,4 +27,5 @@ export const MIGRATIONS: Record<string, Migration> = {
   '010-stacks': stacks,
   '011-validations': validations,
   '012-console-sessions': consoleSessions,
+  '013-rollouts': rollouts,
 };

@@ -1,5 +1,8 @@
 import { IDENTITY_SERVICE, LOGGING_SERVICE, OPCTL_SERVICE, retryTokenPath } from '../../../model/api';
 import { ACCESS_REQUEST } from '../../../model/kinds/access-request';
+import { LOCATE_PATH } from '../../../model/locators';
+import { BLOCKERS_PATH } from '../../../model/removals';
+import { ROLLOUTS_PATH } from '../../../model/rollouts';
 import { READ_ONLY_KINDS, WRITABLE_KINDS } from '../../../model/stacks/resource-kinds';
 import { type Caller, findCaller, findUser } from '../../auth/callers';
 import { endpoint } from '../../collections/operations';
@@ -21,6 +24,9 @@ const PROVIDER_CALLS = new Set([
   ...['history', 'auditLogReport'].map((part) => `GET ${endpoint({ kind: ACCESS_REQUEST }, 'get').path}/${part}`),
   `GET ${OPCTL_SERVICE.basePath}/logs/:id`,
   `GET ${retryTokenPath(':id')}`,
+  `GET ${ROLLOUTS_PATH}`,
+  `POST ${LOCATE_PATH}`,
+  `POST ${BLOCKERS_PATH}`,
   ...[IDENTITY_SERVICE, LOGGING_SERVICE].map(({ basePath }) => `GET ${basePath}/workRequests/:id`),
 ]);
 
@@ -30,7 +36,7 @@ async function callerOf(jobId: string, { database }: Moment): Promise<Caller> {
   if (!job) throw notAuthenticated('The job has ended.');
   const user = await (job.keyId ? findCaller(database, job.keyId) : findUser(database, job.createdBy));
   if (!user) throw notAuthenticated('The user or the key that started the job is no longer active.');
-  return { ...user, job: { id: job.id, name: job.displayName } };
+  return { ...user, job: { id: job.id, name: job.displayName, stackId: job.stackId } };
 }
 
 /**

@@ -1,0 +1,45 @@
+import type { ObjectRef } from '../../model/rollouts';
+import type { Database } from '../database/schema';
+import { DELETED, type Stored } from '../database/table';
+import { collectionOf } from '../estate/collections';
+import { mayAccess } from '../estate/permissions';
+import type { Call } from '../http/route';
+import type { ChangeRow, RolloutRow } from './tables';
+
+export function changesOf(database: Database, { id }: RolloutRow): Promise<ChangeRow[]> {
+  return database.selectFrom('rollout_changes').selectAll().where('rollout_id', '=', id).orderBy('object_id').execute();
+}
+
+export function currentRecord(database: Database, { kind, id }: ObjectRef): Promise<Stored | undefined> {
+  return collectionOf(kind).table.get(database, id);
+}
+
+export function objectOf({ kind, object_id: id }: ChangeRow): ObjectRef {
+  return { kind, id };
+}
+
+async function couldMake(call: Call, change: ChangeRow): Promise<boolean> {
+  const collection = collectionOf(change.kind);
+  const current = await currentRecord(call.database, objectOf(change));
+  if (!current) return false;
+  if (current.lifecycleState === DELETED) return mayAccess(call, collection, 'delete', current);
+  if (change.is_created || !change.former_document) return mayAccess(call, collection, 'create', current);
+  const former = JSON.parse(change.former_document) as Stored;
+  const access = former.compartmentId === current.compartmentId ? 'update' : 'move';
+  return (await mayAccess(call, collection, access, former)) && mayAccess(call, collection, access, current);
+}
+
+/** Finishing gives a rollout's writes their full effect, so it is for their author and whoever could make them all. */
+export async function mayFinish(call: Call, rollout: RolloutRow, changes: readonly ChangeRow[]): Promise<boolean> {
+  if (rollout.author_id === call.caller.id) return true;
+  for (const change of changes) if (!(await couldMake(call, change))) return false;
+  return true;
+}
+
+export async function couldCreateAny(call: Call, objects: readonly ObjectRef[]): Promise<boolean> {
+  for (const object of objects) {
+    const record = await currentRecord(call.database, object);
+    if (record && (await mayAccess(call, collectionOf(object.kind), 'create', record))) return true;
+  }
+  return false;
+}
