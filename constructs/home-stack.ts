@@ -6,6 +6,7 @@ import { homeDirectory } from '../src/model/settings';
 import { REQUIRED_TERRAFORM } from '../src/model/stacks/package';
 import { addCustomSynthesis, App, LocalBackend, Manifest, TerraformStack } from './cdktf';
 import { Section } from './internal/address';
+import { protectLocalState } from './internal/local-state';
 import { readForwarding, statePath, ticketFolder } from './internal/state-files';
 import { escapeTemplates } from './internal/text';
 import { SharedState } from './shared-state';
@@ -36,6 +37,7 @@ export class HomeStack extends TerraformStack {
 
   private addLocalBackend(): void {
     mkdirSync(join(this.home, 'state'), { recursive: true, mode: 0o700 });
+    protectLocalState(statePath(this.home, this.node.id));
     // Relative, so that Terraform does not take a moved checkout for a changed backend.
     // Asking the app's manifest would fix this stack's dependencies before references have added theirs.
     const folder = join(realpathSync(App.of(this).outdir), Manifest.stacksFolder, this.node.id);

@@ -24,8 +24,7 @@ export function readForwarding(home: string, stack: string): StatePlace | undefi
 /** Whether a local state manages anything. One that cannot be read is taken to. */
 export function hasLocalState(home: string, stack: string): boolean {
   const file = statePath(home, stack);
-  const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
-  return text !== '' && stateFactsOf(text)?.resourceCount !== 0;
+  return existsSync(file) && stateFactsOf(readFileSync(file, 'utf8'))?.resourceCount !== 0;
 }
 
 const cleared = new WeakSet<TerraformStack>();

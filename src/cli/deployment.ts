@@ -18,7 +18,7 @@ import { type CommonOptions, print } from './output';
 import { questioner } from './stacks/questioner';
 import { type StateOptions, StateStore } from './stacks/state-store';
 import { countsOf, describeCounts } from './summary';
-import { type Change, type Terraform, withStack } from './terraform';
+import { type Change, type Terraform } from './terraform';
 import { findTerraform } from './terraform-binary';
 
 const EXIT_ON_CHANGES = 2;
@@ -46,10 +46,10 @@ function isLocalBackendStopped(options: CommonOptions, home: string): boolean {
   return isManaged && !runningBackend(home) && isLoopback(loadProfile(options).endpoint.hostname);
 }
 
-async function deployPlatform(home: string): Promise<void> {
+async function deployPlatform(home: string, options: StateOptions): Promise<void> {
   console.error('Starting the local backend…');
-  await withStack(
-    home,
+  await new StateStore(home, options, { isReadOnly: false, isLocal: true }).withStack(
+    PLATFORM_STACK,
     'hidden',
     (app) => new PlatformStack(app, home),
     async (terraform) => {
@@ -84,8 +84,8 @@ async function open(
   if (!manifest.backend && !hosts.hasBackend) {
     // A config file that was named but is missing is an error: a CI job must not "succeed" against a throw-away backend.
     const isUnconfigured = !config && configPath() === homeConfig(home) && !existsSync(homeConfig(home));
-    if (isUnconfigured ? command === 'deploy' && !states.isWantedShared : isLocalBackendStopped(options, home))
-      await deployPlatform(prepareHome(home));
+    if (isUnconfigured ? command === 'deploy' : isLocalBackendStopped(options, home))
+      await deployPlatform(prepareHome(home), options);
     loadProfile(options);
   }
   prepareHome(home);

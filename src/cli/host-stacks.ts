@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
 import { statePath } from '../../constructs/home-stack';
 import type { HostStackProps } from '../../constructs/host-stack';
+import { readLocalState } from '../../constructs/internal/local-state';
 import { INSTALLATION, RELEASE } from '../../constructs/internal/steps';
 import { BACKEND_STACK, BackendStack } from '../../stacks/backend';
 import { NODES_STACK, NodesStack } from '../../stacks/nodes';
@@ -10,7 +10,7 @@ import type { Manifest } from '../manifest/types';
 import { ACCESS_STACK } from '../model/settings';
 import type { CommonOptions } from './output';
 import type { StateStore } from './stacks/state-store';
-import { type Change, type Display, type Terraform, withStack } from './terraform';
+import type { Change, Display, Terraform } from './terraform';
 
 /** The OCIDs of nodes, by their names. */
 export type NodeIds = ReadonlyMap<string, string>;
@@ -47,11 +47,14 @@ export class HostStacks {
 
   /** Plans for this backend, or for none. `decide` may apply the plan. */
   async backend(entry: Manifest['backend'], decide?: (terraform: Terraform) => Promise<void>): Promise<Change[]> {
+    const name = this.nameOf(BACKEND_STACK);
+    // Reading recovers what a killed run had installed.
+    await this.states.local.read(name);
     if (!entry && !this.hasBackend) return [];
-    return withStack(
-      this.home,
+    return this.states.local.withStack(
+      name,
       this.display,
-      (app) => new BackendStack(app, this.nameOf(BACKEND_STACK), entry, this.props),
+      (app) => new BackendStack(app, name, entry, this.props),
       async (terraform) => {
         const changes = await terraform.plan({ replace: entry ? this.toRepair(BACKEND_STACK) : [] });
         if (changes.length > 0) await decide?.(terraform);
@@ -127,7 +130,7 @@ export class HostStacks {
 
   private addresses(role: string, step: string): string[] {
     const file = statePath(this.home, this.nameOf(role));
-    const state = role === NODES_STACK ? this.agentsState : existsSync(file) && readFileSync(file, 'utf8');
+    const state = role === NODES_STACK ? this.agentsState : readLocalState(file);
     const { resources = [] } = JSON.parse(state || '{}') as {
       resources?: Step[];
     };

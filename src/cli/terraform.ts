@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { App, type TerraformStack } from '../../constructs/cdktf';
+import { App, TerraformBackend, type TerraformRemoteState, type TerraformStack } from '../../constructs/cdktf';
+import { Section } from '../../constructs/internal/address';
 import { LOCAL_MIRROR } from '../../constructs/provider-mirror';
 import { UserError } from '../model/errors';
 import { findTerraform } from './terraform-binary';
@@ -38,10 +39,8 @@ interface StateFile {
 /** Where Terraform's output goes. Whatever is hidden is shown after all if Terraform fails. */
 export type Display = 'stdout' | 'stderr' | 'hidden';
 
-/** `wait` waits for another run's lock, and `none` takes no lock, for a plan that will not be applied. */
-export type Locking = 'default' | 'wait' | 'none';
-
-const LOCK_OPTIONS: Record<Locking, string[]> = { default: [], wait: ['-lock-timeout=2m'], none: ['-lock=false'] };
+/** Only a shared state has a lock of Terraform's. */
+const LOCK_TIMEOUT = '-lock-timeout=2m';
 
 /** Terraform, in the folder of one synthesized stack. */
 export class Terraform {
@@ -54,7 +53,7 @@ export class Terraform {
   constructor(
     private readonly folder: string,
     private readonly display: Display,
-    private readonly locking: Locking = 'default',
+    private readonly onStart?: (pid: number) => void,
   ) {}
 
   async init(): Promise<void> {
@@ -67,14 +66,14 @@ export class Terraform {
     const { resources = [] } = (state.includes('"tainted"') ? JSON.parse(state) : {}) as StateFile;
     for (const { type, name, instances } of resources) {
       if (instances.some(({ status, deposed, attributes }) => status === 'tainted' && !deposed && !attributes.id))
-        await this.run('hidden', 'untaint', ...LOCK_OPTIONS[this.locking], `${type}.${name}`);
+        await this.run('hidden', 'untaint', LOCK_TIMEOUT, `${type}.${name}`);
     }
   }
 
   /** Saves a plan for `apply`, and returns what it changes. */
   async plan({ destroy, target = [], replace = [], isQuiet }: PlanOptions = {}): Promise<Change[]> {
     const scope = [
-      ...LOCK_OPTIONS[this.locking],
+      LOCK_TIMEOUT,
       ...(destroy ? ['-destroy'] : []),
       ...target.map((address) => `-target=${address}`),
       ...replace.map((address) => `-replace=${address}`),
@@ -92,7 +91,7 @@ export class Terraform {
   }
 
   async apply(): Promise<void> {
-    await this.run(this.display, 'apply', '-input=false', ...LOCK_OPTIONS[this.locking], PLAN_FILE);
+    await this.run(this.display, 'apply', '-input=false', LOCK_TIMEOUT, PLAN_FILE);
     this.planned = undefined;
   }
 
@@ -112,7 +111,8 @@ export class Terraform {
       {
         cwd: this.folder,
         env: {
-          ...process.env,
+          // These variables would fill in what the stack's backend leaves unset.
+          ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('TF_HTTP_'))),
           CHECKPOINT_DISABLE: '1',
           TF_IN_AUTOMATION: '1',
           TF_DATA_DIR: '.terraform',
@@ -121,6 +121,7 @@ export class Terraform {
         stdio: display === 'hidden' ? ['ignore', 'pipe', 'pipe'] : ['ignore', stream, process.stderr],
       },
     );
+    if (child.pid !== undefined) this.onStart?.(child.pid);
     const [output, errors]: [Buffer[], Buffer[]] = [[], []];
     child.stdout?.on('data', (chunk: Buffer) => output.push(chunk));
     child.stderr?.on('data', (chunk: Buffer) => errors.push(chunk));
@@ -137,28 +138,43 @@ export class Terraform {
   }
 }
 
-/** Synthesizes a stack into a folder of its own, so that two commands at once cannot apply each other's files. */
-export async function withStack<T>(
-  home: string,
-  display: Display,
-  define: (app: App) => TerraformStack,
-  work: (terraform: Terraform) => Promise<T>,
-  locking?: Locking,
-): Promise<T> {
-  const outdir = mkdtempSync(join(home, 'run-'));
-  let folder = outdir;
-  try {
-    const app = new App({ outdir, stackTraces: false });
-    const stack = define(app);
-    app.synth();
-    folder = join(outdir, app.manifest.forStack(stack).workingDirectory);
-    const terraform = new Terraform(folder, display, locking);
-    await terraform.init();
-    return await work(terraform);
-  } finally {
-    // Terraform leaves the state here when it cannot save it.
-    const unsaved = join(folder, 'errored.tfstate');
-    if (existsSync(unsaved)) console.error(`The state that Terraform could not save is ${unsaved}`);
-    else rmSync(outdir, { recursive: true, force: true });
+/** Terraform's `http` backend, with arguments as Terraform spells them. */
+class RunBackend extends TerraformBackend {
+  constructor(
+    stack: TerraformStack,
+    private readonly settings: Readonly<Record<string, string>>,
+  ) {
+    super(new Section(stack, '@state'), 'run', 'http');
   }
+
+  override getRemoteStateDataSource(): TerraformRemoteState {
+    throw new Error('A run has one stack, so no other can refer to it.');
+  }
+
+  protected override synthesizeAttributes(): Record<string, unknown> {
+    return { ...this.settings };
+  }
+}
+
+interface RunProps {
+  /** A private folder, since the backend's password is written there. */
+  readonly outdir: string;
+  readonly backend: Readonly<Record<string, string>>;
+  readonly display: Display;
+  /** Hears of each Terraform process that is started. */
+  readonly onStart?: (pid: number) => void;
+}
+
+/** Synthesizes a stack and initializes Terraform on it. Commands reach this through `StateStore.withStack`. */
+export async function openStack(
+  define: (app: App) => TerraformStack,
+  { outdir, backend, display, onStart }: RunProps,
+): Promise<Terraform> {
+  const app = new App({ outdir, stackTraces: false });
+  const stack = define(app);
+  new RunBackend(stack, backend);
+  app.synth();
+  const terraform = new Terraform(join(outdir, app.manifest.forStack(stack).workingDirectory), display, onStart);
+  await terraform.init();
+  return terraform;
 }

@@ -5,7 +5,7 @@ import { AccessStack, Group, SharedState } from '../../constructs';
 import { httpBackendSettings } from '../../src/client/stacks/http-backend';
 import { findSharedState, uploadState } from '../../src/client/stacks/states';
 import { ConfigFile } from '../../src/client/config-file';
-import { moveState } from '../../src/cli/stacks/state-store';
+import { moveState } from '../../src/cli/stacks/move-state';
 import { testBackend } from '../support/backend';
 import { makeCertificate, modeOf, ROOT, scratch, write } from '../support/files';
 import { opctlIn, run, succeed } from '../support/process';
@@ -16,6 +16,7 @@ beforeAll(async () => ({ admin } = backend = await testBackend()));
 
 const placeOf = (name) => ({ compartmentId: backend.tenancy, name });
 const stateOf = (name) => findSharedState(admin.client, placeOf(name));
+const stateFilesIn = (home) => readdirSync(join(home, 'state')).filter((name) => !name.endsWith('.lock'));
 
 function synthesize(define, { outdir = scratch(), home = scratch(), configFile = backend.config } = {}) {
   const app = new App({ outdir, stackTraces: false });
@@ -117,10 +118,7 @@ test('a local state is not moved over an unrelated or a diverged one', async () 
   ]) {
     const file = write(home, 'state/taken.tfstate', stateFile(local));
     await expect(moveState(admin.client, home, 'taken', placeOf('taken'))).rejects.toThrow(message);
-    expect([readdirSync(join(home, 'state')), readFileSync(file, 'utf8')]).toEqual([
-      ['taken.tfstate'],
-      stateFile(local),
-    ]);
+    expect([stateFilesIn(home), readFileSync(file, 'utf8')]).toEqual([['taken.tfstate'], stateFile(local)]);
   }
 });
 
@@ -133,7 +131,7 @@ test('opctl deploy moves its state to the backend, and two runners at once corru
   const before = join(scratch(), 'before');
   copyFileSync(join(home, 'state/access.tfstate'), before);
   expect(await opctlIn(home).json(['deploy', manifest('base'), '--shared-state'], { env })).toMatchObject({ add: 0 });
-  const [note, backup] = readdirSync(join(home, 'state')).sort();
+  const [note, backup] = stateFilesIn(home).sort();
   expect([note, readFileSync(join(home, 'state', backup))]).toEqual(['access.shared', readFileSync(before)]);
 
   const runner = (group) =>

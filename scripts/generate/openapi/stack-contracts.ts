@@ -79,6 +79,6 @@ export const STACK_CONTRACTS: Contracts = {
   'POST /opctl/v1/terraformStates/:id/actions/unlock': { ...wholeOf(TERRAFORM_STATE), body: input(UNLOCK_FIELDS) },
   [`GET ${HTTP_BACKEND}`]: { reply: STATE_FILE, others: { 204: 'The state is empty.' } },
   [`POST ${HTTP_BACKEND}`]: { query: { ID: { ...TEXT, description: 'The lock.' } }, body: STATE_FILE },
-  [`POST ${HTTP_BACKEND}/lock`]: LOCKING,
+  [`POST ${HTTP_BACKEND}/lock`]: { ...LOCKING, query: { runId: { ...TEXT, description: 'Kept with the lock.' } } },
   [`DELETE ${HTTP_BACKEND}/lock`]: LOCKING,
 };

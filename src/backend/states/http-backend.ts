@@ -76,7 +76,13 @@ async function lock(call: Call): Promise<Reply> {
   const held = lockOf(state, now);
   if (held) return held.id === id && held.userId === caller.id ? { status: 200 } : lockedReply(held);
   const note = (value: unknown): string => printable(typeof value === 'string' ? value.slice(0, LONGEST_NOTE) : '');
-  const holder = { userId: caller.id, userName: caller.name, operation: note(Operation), who: note(Who) };
+  const holder = {
+    userId: caller.id,
+    userName: caller.name,
+    operation: note(Operation),
+    who: note(Who),
+    runId: note(call.query.runId) || undefined,
+  };
   const timeExpires = new Date(termsOf(incoming).expires * 1000).toISOString();
   await sharedStates.save(database, { ...state, lock: { id, ...holder, timeCreated: now.toISOString(), timeExpires } });
   return { status: 200 };

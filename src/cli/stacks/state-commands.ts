@@ -5,7 +5,13 @@ import { findCompartmentId } from '../../client/lookup';
 import { collectionPath } from '../../client/paths';
 import { loadProfile } from '../../client/profile';
 import { httpBackendSettings } from '../../client/stacks/http-backend';
-import { readStateVersion, requireSharedState, sharedStatePath, uploadState } from '../../client/stacks/states';
+import {
+  readStateVersion,
+  requireSharedState,
+  sharedStatePath,
+  unlockState,
+  uploadState,
+} from '../../client/stacks/states';
 import { UserError } from '../../model/errors';
 import { FORMATS } from '../../model/formats';
 import { homeDirectory } from '../../model/settings';
@@ -86,11 +92,13 @@ export async function restore(options: StateFlags, name: string, version: string
 export async function move(options: StateFlags, stack: string): Promise<void> {
   const home = homeDirectory();
   if (!hasLocalState(home, stack)) {
-    const why = readForwarding(home, stack) ? 'it has moved already' : `${statePath(home, stack)} is missing or empty`;
+    const why = readForwarding(home, stack)
+      ? 'it has moved already'
+      : `${statePath(home, stack)} is missing or manages nothing`;
     throw new UserError(`there is no state to move: ${why}`);
   }
   const [client, place] = await locate(options, options.to ?? stack);
-  const outcome = await (await import('./state-store')).moveState(client, home, stack, place);
+  const outcome = await (await import('./move-state')).moveState(client, home, stack, place);
   print(options, await requireSharedState(client, place), outcome);
 }
 
@@ -101,12 +109,7 @@ export async function unlock(options: StateFlags, name: string): Promise<void> {
   await questioner(options)(
     `${lock.userName} locked it on ${lock.who} at ${lock.timeCreated}. If that run is alive, it can no longer save. Unlock?`,
   );
-  const { body } = await client.request({
-    method: 'POST',
-    path: sharedStatePath(state, '/actions/unlock'),
-    body: { lockId: lock.id },
-  });
-  print(options, body, `Unlocked ${state.name}.`);
+  print(options, await unlockState(client, state, lock), `Unlocked ${state.name}.`);
 }
 
 export async function remove(options: StateFlags, name: string): Promise<void> {

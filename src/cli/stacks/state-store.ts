@@ -1,110 +1,202 @@
-import { existsSync, readFileSync, renameSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import type { App, TerraformStack } from '../../../constructs/cdktf';
-import { forwardingPath, hasLocalState, readForwarding, statePath } from '../../../constructs/internal/state-files';
-import { SharedState } from '../../../constructs/shared-state';
+import { keepAside, LostStateError, readLocalState, writeLocalState } from '../../../constructs/internal/local-state';
+import { hasLocalState, readForwarding, statePath } from '../../../constructs/internal/state-files';
+import { NODES_STACK } from '../../../stacks/nodes';
 import { Client } from '../../client/client';
-import { writePrivateFile } from '../../client/files';
 import { loadProfile } from '../../client/profile';
-import { findSharedState, readStateVersion, sharedStatePath, uploadState } from '../../client/stacks/states';
-import { UserError } from '../../model/errors';
-import { configPath } from '../../model/settings';
-import { readStateFacts, type StatePlace } from '../../model/stacks/state';
-import { countOf, notOneOf, quote } from '../../model/text';
+import { messageOf, UserError } from '../../model/errors';
+import { ACCESS_STACK, configPath } from '../../model/settings';
+import { emptyState } from '../../model/stacks/state';
+import { notOneOf } from '../../model/text';
 import type { CommonOptions } from '../output';
-import { type Display, type Terraform, withStack } from '../terraform';
+import { type Display, openStack, type Terraform } from '../terraform';
+import { LocalKeeper, serveReadOnly } from './local-keeper';
+import { moveState, writeForwarding } from './move-state';
+import { recoverRun, recoverRuns } from './recovery';
+import { RunFolder } from './run-folder';
+import { SharedKeeper } from './shared-keeper';
+import { StackLock } from './stack-lock';
+import type { StateChange, StateKeeper } from './state-keeper';
+import type { HttpBackend } from './state-server';
+
+export { LostStateError };
 
 export interface StateOptions extends CommonOptions {
   readonly sharedState?: boolean;
 }
 
-/** Uploads a stack's local state, and keeps the file as a backup. Run again after a crash, it finishes the job. */
-export async function moveState(client: Client, home: string, stack: string, place: StatePlace): Promise<string> {
-  const file = statePath(home, stack);
-  if (existsSync(file.replace(/([^/]+)$/, '.$1.lock.info')))
-    throw new UserError(`Terraform has locked ${file}; move it once that run has ended`);
-  const content = readFileSync(file);
-  const local = readStateFacts(content.toString(), file);
-  const { latest } = (await findSharedState(client, place)) ?? {};
-  if (latest && latest.resourceCount > 0 && latest.lineage !== local.lineage) {
-    throw new UserError(
-      `${file} and the shared state ${quote(place.name)} are unrelated, and both manage objects, so neither was changed. ` +
-        'Delete the one that is outdated, or give this stack another name',
-    );
-  }
-  if (latest?.lineage !== local.lineage || latest.serial <= local.serial) await uploadState(client, place, content);
-  writePrivateFile(forwardingPath(home, stack), `${JSON.stringify(place)}\n`);
-  const backup = `${file}.moved-${Date.now()}`;
-  renameSync(file, backup);
-  return `Moved the state of ${stack}, with ${countOf(local.resourceCount, 'object')}, to the backend. ${backup} is a backup.`;
+interface StoreMode {
+  /** For a command that only plans. It waits for no lock and moves no state. */
+  readonly isReadOnly: boolean;
+  /** For the stacks that install a backend, whose states cannot be kept in it. */
+  readonly isLocal?: boolean;
 }
 
-/** Where `plan`, `deploy` and `destroy` keep their states: in the home folder, or in the backend. */
+export interface RunOptions {
+  /** A state's text to plan against in place of the stored one, or `''` for none. Nothing can be stored then. */
+  readonly state?: string;
+}
+
+/** The stack that the user named, for one that installs its agents. */
+function ownerOf(stack: string): string {
+  return stack === NODES_STACK ? ACCESS_STACK : stack.replace(/\..*/, '');
+}
+
+/** Where `plan`, `deploy` and `destroy` keep the states of their stacks: in the home folder, or in the backend. */
 export class StateStore {
-  readonly isWantedShared: boolean;
-  private readonly isReadOnly: boolean;
+  private readonly isChosenShared: boolean;
 
   constructor(
     private readonly home: string,
-    private readonly options: StateOptions & { readonly stack: string },
-    { isReadOnly }: { isReadOnly: boolean },
+    private readonly options: StateOptions & { readonly stack?: string },
+    private readonly mode: StoreMode,
   ) {
     const chosen = (process.env.OPCTL_STATE || 'local').trim().toLowerCase();
     if (chosen !== 'local' && chosen !== 'shared')
       throw new UserError(`OPCTL_STATE: ${notOneOf(chosen, ['local', 'shared'])}`);
-    this.isWantedShared =
-      options.sharedState === true || chosen === 'shared' || readForwarding(home, options.stack) !== undefined;
-    this.isReadOnly = isReadOnly;
+    this.isChosenShared = options.sharedState === true || chosen === 'shared';
+  }
+
+  /** Whether shared states were asked for, or the stack that the options name has one. */
+  get isWantedShared(): boolean {
+    return this.isShared(this.options.stack ?? ACCESS_STACK);
+  }
+
+  /** The same store for the stacks that install a backend. */
+  get local(): StateStore {
+    return new StateStore(this.home, this.options, { ...this.mode, isLocal: true });
   }
 
   mayExist(stack: string): boolean {
     return (
-      existsSync(statePath(this.home, stack)) || (this.isWantedShared && existsSync(configPath(this.options.config)))
+      existsSync(statePath(this.home, stack)) ||
+      RunFolder.findOthers(this.home, stack).length > 0 ||
+      (this.isShared(stack) && existsSync(configPath(this.options.config)))
     );
   }
 
-  /** The state file's text, which is empty if there is none. */
+  /** The state's text, which is empty if there is none. A state that is forbidden or lost is an error. */
   async read(stack: string): Promise<string> {
-    const file = statePath(this.home, stack);
-    const place = await this.settle(stack);
-    if (!place) return existsSync(file) ? readFileSync(file, 'utf8') : '';
-    const client = this.connect();
-    const state = await findSharedState(client, place);
-    return state?.latest ? (await readStateVersion(client, sharedStatePath(state, '/versions'))).toString() : '';
+    return (await (await this.settle(stack)).read()) ?? '';
   }
 
+  /** Changes a state under its lock, and raises its serial. `change` is called again if another writer came between. */
+  async edit(stack: string, change: StateChange): Promise<void> {
+    if (this.mode.isReadOnly) throw new Error('A store for planning cannot edit a state.');
+    await this.hold(stack, (keeper) => keeper.edit(change));
+  }
+
+  /** Goes on from an empty state after a `LostStateError`, keeping what is left of the file. Any other state stays. */
+  async startEmpty(stack: string): Promise<void> {
+    const file = statePath(this.home, stack);
+    await StackLock.of(this.home, stack).hold(async () => {
+      try {
+        readLocalState(file);
+      } catch (error) {
+        if (!(error instanceof LostStateError)) throw error;
+        const remains = readFileSync(file);
+        if (remains.length > 0) keepAside(file, 'damaged', remains);
+        writeLocalState(file, emptyState());
+      }
+    });
+  }
+
+  /** Synthesizes a stack and runs `work` on it. Unless it only plans, no other process of this home can meanwhile. */
   async withStack<T>(
     stack: string,
     display: Display,
     define: (app: App) => TerraformStack,
     work: (terraform: Terraform) => Promise<T>,
+    { state }: RunOptions = {},
   ): Promise<T> {
-    const place = await this.settle(stack);
-    if (!place) return withStack(this.home, display, define, work);
-    // Terraform says of a refusal only that its "auth" is "invalid". This says which permission is missing.
-    const lock = (await findSharedState(this.connect(), place))?.lock;
-    if (lock && !this.isReadOnly)
-      console.error(
-        `Waiting for ${lock.userName}, who locked the state at ${lock.timeCreated}. If that run has died: opctl state unlock ${place.name}`,
-      );
-    if (!this.isReadOnly) writePrivateFile(forwardingPath(this.home, stack), `${JSON.stringify(place)}\n`);
-    const defineShared = (app: App): TerraformStack => new SharedState(define(app), place).cdktfStack;
-    return withStack(this.home, display, defineShared, work, this.isReadOnly ? 'none' : 'wait');
+    const runOn = async (run: RunFolder, backend: HttpBackend, onStart?: (pid: number) => void): Promise<T> => {
+      try {
+        return await work(await openStack(define, { outdir: run.path, backend: backend.settings, display, onStart }));
+      } finally {
+        backend.close?.();
+      }
+    };
+
+    if (state !== undefined || this.mode.isReadOnly) {
+      const keeper = state === undefined ? await this.settle(stack) : undefined;
+      const run = RunFolder.create(this.home, stack);
+      try {
+        return await runOn(run, await (keeper ? keeper.open() : serveReadOnly(state || undefined)));
+      } finally {
+        run.remove();
+      }
+    }
+    return this.hold(stack, async (keeper) => {
+      const run = RunFolder.create(this.home, stack);
+      let result: T;
+      try {
+        result = await runOn(run, await keeper.open(run.id), (pid) => run.recordTerraform(pid));
+      } catch (error) {
+        await this.recoverOwn(stack, keeper, run);
+        throw error;
+      }
+      if (existsSync(run.unsavedFile)) await this.recoverOwn(stack, keeper, run);
+      else run.remove();
+      return result;
+    });
   }
 
-  private connect(): Client {
-    return new Client(loadProfile(this.options));
+  /** What keeps this from recovering at once is left to the next run, and must not hide why this one failed. */
+  private async recoverOwn(stack: string, keeper: StateKeeper, run: RunFolder): Promise<void> {
+    try {
+      await recoverRun(this.home, stack, keeper, run);
+    } catch (error) {
+      run.abandon();
+      if (existsSync(run.unsavedFile))
+        console.error(
+          `The next deploy from here recovers ${run.unsavedFile}, which cannot be stored now: ${messageOf(error)}`,
+        );
+    }
   }
 
-  /** The shared state to use, if any. A local one moves there first; a mere plan reads it where it is. */
-  private async settle(stack: string): Promise<StatePlace | undefined> {
+  private isShared(stack: string): boolean {
+    if (readForwarding(this.home, stack)) return true;
+    return !this.mode.isLocal && (this.isChosenShared || readForwarding(this.home, ownerOf(stack)) !== undefined);
+  }
+
+  private hold<T>(stack: string, work: (keeper: StateKeeper) => Promise<T>): Promise<T> {
+    return StackLock.of(this.home, stack).hold(async () => {
+      const keeper = await this.settle(stack);
+      if (keeper instanceof SharedKeeper) {
+        // A refusal must come first, or it would leave this home pointing at a state that it cannot use.
+        await keeper.find();
+        writeForwarding(this.home, stack, keeper.place);
+      }
+      return work(keeper);
+    });
+  }
+
+  /** Finds a stack's state, and recovers what killed runs left of it. */
+  private async settle(stack: string): Promise<StateKeeper> {
+    const local = new LocalKeeper(statePath(this.home, stack));
     const forwarding = readForwarding(this.home, stack);
-    if (!forwarding && !this.isWantedShared) return undefined;
-    const client = this.connect();
-    const { compartmentId = client.profile.tenancy } = readForwarding(this.home, this.options.stack) ?? {};
+    // A run notes that its state is shared before it starts Terraform.
+    if (!forwarding) await this.recover(stack, local);
+    if (!this.isShared(stack)) return local;
+
+    const client = new Client(loadProfile(this.options));
+    const { compartmentId = client.profile.tenancy } = readForwarding(this.home, ownerOf(stack)) ?? {};
     const place = forwarding ?? { compartmentId, name: stack };
-    if (!hasLocalState(this.home, stack)) return place;
-    if (this.isReadOnly && !forwarding) return undefined;
-    console.error(await moveState(client, this.home, stack, place));
-    return place;
+    if (hasLocalState(this.home, stack)) {
+      // A local state moves to the backend first, but a mere plan reads it where it is.
+      if (this.mode.isReadOnly && !forwarding) return local;
+      console.error(await moveState(client, this.home, stack, place));
+    }
+    const shared = new SharedKeeper(client, place);
+    if (forwarding && !this.mode.isReadOnly) await this.recover(stack, shared);
+    return shared;
+  }
+
+  private async recover(stack: string, keeper: StateKeeper): Promise<void> {
+    if (RunFolder.findOthers(this.home, stack).length === 0) return;
+    const lock = StackLock.of(this.home, stack);
+    const work = (): Promise<void> => recoverRuns(this.home, stack, keeper);
+    await (this.mode.isReadOnly ? lock.holdIfFree(work) : lock.hold(work));
   }
 }

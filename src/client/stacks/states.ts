@@ -1,6 +1,12 @@
 import { UserError } from '../../model/errors';
 import { isOcid } from '../../model/ocid';
-import { type SharedStateView, type StatePlace, type StateVersion, TERRAFORM_STATE } from '../../model/stacks/state';
+import {
+  type SharedStateView,
+  type StateLock,
+  type StatePlace,
+  type StateVersion,
+  TERRAFORM_STATE,
+} from '../../model/stacks/state';
 import { quote } from '../../model/text';
 import type { Client } from '../client';
 import { collectionPath, objectPath } from '../paths';
@@ -42,4 +48,9 @@ export async function uploadState(
     (await client.request<SharedStateView>({ method: 'POST', path, body })).body;
   const state = (await findSharedState(client, place)) ?? (await post(collectionPath(TERRAFORM_STATE), place));
   return post(sharedStatePath(state, '/versions'), { tfStateBase64Encoded: content.toString('base64'), isForced });
+}
+
+export async function unlockState(client: Client, state: SharedStateView, lock: StateLock): Promise<SharedStateView> {
+  const path = sharedStatePath(state, '/actions/unlock');
+  return (await client.request<SharedStateView>({ method: 'POST', path, body: { lockId: lock.id } })).body;
 }

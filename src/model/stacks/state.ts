@@ -23,6 +23,8 @@ export interface StateLock {
   /** What Terraform says of itself: its command, and `USER@HOST`. */
   readonly operation: string;
   readonly who: string;
+  /** Which run of `opctl` holds it, so that the next one on that machine can end the lock of one that was killed. */
+  readonly runId?: string;
   readonly timeCreated: string;
   /** When its holder's ticket runs out, so that it could not write anyway. */
   readonly timeExpires: string;
@@ -91,6 +93,11 @@ export function instancesIn(state: Values): Instance[] {
         attributes: isValues(attributes) ? attributes : {},
       })),
     );
+}
+
+/** A state of a new lineage that manages nothing. */
+export function emptyState(): string {
+  return JSON.stringify({ version: 4, serial: 1, lineage: crypto.randomUUID(), outputs: {}, resources: [] }, null, 2);
 }
 
 /** Nothing, unless the text is a whole state file. */

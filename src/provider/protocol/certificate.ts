@@ -12,7 +12,7 @@ const OID = {
 };
 const VERSION_3 = 2;
 const CONTEXT_CLASS = 3;
-const TAG = { version: 0, dnsName: 2, extensions: 3 };
+const TAG = { version: 0, dnsName: 2, ipAddress: 7, extensions: 3 };
 /** RFC 5280 wants the short form of a time until then. */
 const FIRST_LONG_YEAR = 2050;
 
@@ -88,6 +88,14 @@ export function selfSign(subject: string, extensions: asn1.Sequence[]): Identity
 export function createIdentity(): Identity {
   return selfSign(HOST, [
     subjectAltName(TAG.dnsName, Buffer.from(HOST)),
+    extension(OID.extendedKeyUsage, sequence(oid(OID.serverAuth))),
+  ]);
+}
+
+/** The same for a client that connects to 127.0.0.1 and checks that address. */
+export function createLoopbackIdentity(): Identity {
+  return selfSign(HOST, [
+    subjectAltName(TAG.ipAddress, Uint8Array.of(127, 0, 0, 1)),
     extension(OID.extendedKeyUsage, sequence(oid(OID.serverAuth))),
   ]);
 }
