@@ -2,10 +2,9 @@ import type { IConstruct } from 'constructs';
 import { UserError } from '../src/model/errors';
 import { notOneOf, printable } from '../src/model/text';
 import { RULE_NAMES } from '../src/review/checks/packs';
-import { runChecks } from '../src/review/checks/run';
-import { readStack } from '../src/review/sources/stack';
-import { Annotations, type IAspect, TerraformStack } from './cdktf';
+import { Annotations, Aspects, type IAspect, TerraformStack } from './cdktf';
 import type { ICompartment } from './compartment';
+import { findingsIn, peersOf } from './internal/app-checks';
 import { addCheckSettings, type CheckSuppression } from './internal/check-settings';
 
 export type { CheckSuppression };
@@ -19,7 +18,7 @@ export interface AccessChecksProps {
 
 /**
  * Runs the checks of `opctl check` at synthesis: `Aspects.of(stack).add(new AccessChecks())`.
- * Add it to each stack, since CDKTF does not run the aspects of an app.
+ * Add it to each stack, since CDKTF does not run the aspects of an app. It sees the app's other stacks too.
  * Each finding is an annotation of its construct, and an error stops the synthesis.
  */
 export class AccessChecks implements IAspect {
@@ -34,26 +33,36 @@ export class AccessChecks implements IAspect {
 
   visit(stack: IConstruct): void {
     if (!TerraformStack.isStack(stack)) return;
-    const { regulated = [], suppress = [] } = this.props;
-    const isOurs = (config: { resource?: object }): boolean =>
-      Object.keys(config.resource ?? {}).some((type) => /^(opctl|oci)_/.test(type));
-    if (!isOurs(stack.toTerraform() as object)) return;
-    const own = regulated.filter(
-      (each) => typeof each === 'string' || each.isTenancy || !each.name || TerraformStack.of(each) === stack,
-    );
-    const names = own.map((each) =>
-      typeof each === 'string' ? each : each.isTenancy ? 'tenancy' : (each.name ?? each.id),
-    );
-    addCheckSettings(stack, names, suppress);
-
+    const peers = peersOf(stack);
+    if (!peers.includes(stack)) return;
+    // The aspects of later stacks have not run yet, and their suppressions count too.
+    const checked = new Set<string>();
+    for (const peer of peers) {
+      const added = Aspects.of(peer).all.filter((aspect) => aspect instanceof AccessChecks);
+      for (const checks of peer === stack ? [...added, this] : added) {
+        checks.writeSettings(peer);
+        checked.add(peer.node.path);
+      }
+    }
     const byPath = new Map(stack.node.findAll().map((construct) => [construct.node.path, construct]));
-    const description = readStack(stack.toTerraform() as Record<string, unknown>);
-    for (const { rule, severity, message, place, suppressedBecause } of runChecks(description, new Date())) {
-      const annotations = Annotations.of(byPath.get(place.address ?? '') ?? stack);
-      const text = printable(`${message} [${rule}]`);
+    for (const { rule, severity, message, place, suppressedBecause } of findingsIn(peers, stack)) {
+      const { file: home = stack.node.path, address = '' } = place;
+      const isOwn = home === stack.node.path;
+      // Another stack reports its own findings. If it has no checks, its errors must still stop the synthesis.
+      if (!isOwn && (checked.has(home) || severity !== 'error' || suppressedBecause !== undefined)) continue;
+      const annotations = Annotations.of(byPath.get(address) ?? stack);
+      const text = printable(`${isOwn ? '' : `${address}: `}${message} [${rule}]`);
       if (suppressedBecause !== undefined) annotations.addInfo(`${text}; suppressed: ${printable(suppressedBecause)}`);
       else if (severity === 'error') annotations.addError(text);
       else annotations.addWarning(text);
     }
+  }
+
+  private writeSettings(stack: TerraformStack): void {
+    const { regulated = [], suppress = [] } = this.props;
+    const names = regulated.map((each) =>
+      typeof each === 'string' ? each : each.isTenancy ? 'tenancy' : (each.name ?? each.id),
+    );
+    addCheckSettings(stack, names, suppress);
   }
 }

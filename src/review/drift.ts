@@ -3,8 +3,9 @@ import { matchesPattern } from '../policy/conditions';
 import { pairObjects } from './compare/objects';
 import { isWhole, type Pair } from './compare/pairs';
 import { baselineOf, GRANTS_DESCRIPTION } from './estate/baseline';
-import { type Declaration, type Description, isTenancyId, type Place } from './estate/declaration';
+import { type Declaration, type Description, isRealOcid, isTenancyId, type Place } from './estate/declaration';
 import { ESTATE_KINDS } from '../model/kinds/estate';
+import { withIds } from './estate/ids';
 import { differingFields, type Item } from './estate/inventory';
 import { type Review, review } from './review';
 
@@ -28,17 +29,6 @@ export interface Drift extends Pick<Review, 'verdict' | 'changes'> {
 
 const nameOf = ({ kind, values }: Declaration): string => `${kind.name} ${String(values.name).toLowerCase()}`;
 
-function renamed(declarations: readonly Declaration[], ids: ReadonlyMap<string, string>): Declaration[] {
-  const replace = (_: string, value: unknown): unknown =>
-    typeof value === 'string'
-      ? (ids.get(value) ?? value.replace(/ocid1\.pending\.oc1\.\.\w+/g, (id) => ids.get(id) ?? id))
-      : value;
-  return declarations.map((each) => {
-    const values = JSON.parse(JSON.stringify(each.values), replace) as Declaration['values'];
-    return { ...each, values, id: ids.get(each.id) ?? each.id };
-  });
-}
-
 /** The declarations under the ids that their objects have in a backend, which is how statements may name them. */
 export function withLiveIds(
   declarations: readonly Declaration[],
@@ -47,16 +37,16 @@ export function withLiveIds(
 ): Declaration[] {
   const byName = new Map(live.map((each) => [nameOf(each), each.id]));
   const lookups = declarations.flatMap((each): [string, string][] =>
-    each.isForeign ? [[each.id, byName.get(nameOf(each)) ?? each.id]] : [],
+    each.isForeign && !isRealOcid(each.id) ? [[each.id, byName.get(nameOf(each)) ?? each.id]] : [],
   );
   const references = live.map((each) => ({ ...each, isForeign: true }));
   // What is in a compartment or on a resource that has moved can be matched only once that has been.
   return [[COMPARTMENT], [RESOURCE, CONTROL, LOG_GROUP], ESTATE_KINDS].reduce(
     (own, kinds) => {
       const pairs = pairObjects([...own, ...references], live, kinds).filter(isWhole);
-      return renamed(own, new Map(pairs.map(({ before, after }) => [before.declaration.id, after.declaration.id])));
+      return withIds(own, new Map(pairs.map(({ before, after }) => [before.declaration.id, after.declaration.id])));
     },
-    renamed(declarations, new Map([...lookups, ...known])),
+    withIds(declarations, new Map([...lookups, ...known])),
   );
 }
 
@@ -126,7 +116,11 @@ export function drift(declared: Description, live: Description, now: Date, ignor
     const kept = each.keeps?.map((field) => [field, byId.get(each.id)?.[field]]) ?? [];
     return kept.length > 0 ? { ...each, values: { ...each.values, ...Object.fromEntries(kept) } } : each;
   };
-  const declarations = [...own.map(asKept), ...accepted, ...live.declarations.filter(({ id }) => isTenancyId(id))];
-  const { verdict, changes } = review({ ...declared, declarations, isWhole: true }, live, now);
+  // The backend knows what an object that is only referred to is called.
+  const isOwn = ({ isForeign, id }: Declaration): boolean => !isForeign || !byId.has(id);
+  const declarations = [...own.filter(isOwn).map(asKept), ...accepted, ...live.declarations.filter(({ id }) => isTenancyId(id))];
+  // No stand-in equals an OCID of the backend.
+  const doubts = declared.doubts?.map((doubt) => ({ ...doubt, hasStandIn: false }));
+  const { verdict, changes } = review({ ...declared, declarations, doubts, isWhole: true, isEstate: true }, live, now);
   return { hasDrift: objects.length + changes.length > 0, verdict, changes, objects };
 }

@@ -1,23 +1,29 @@
 import type { Verdict } from '../model/verdicts';
 import { compareCages } from './compare/cages';
 import type { Change } from './compare/changes';
+import { compareChecks } from './compare/checks';
 import { Comparison } from './compare/comparison';
+import { compareUnruledFields } from './compare/fields';
+import { followMoves } from './compare/moves';
 import { notesOf } from './compare/notes';
 import { comparePermissions } from './compare/permissions';
 import { compareReach } from './compare/reach';
 import { compareReferences } from './compare/references';
-import { replacementWarnings } from './compare/replacements';
+import { compareReplacements } from './compare/replacements';
 import { compareResources } from './compare/resources';
 import { compareSignIn } from './compare/sign-in';
+import { unassignedGaps } from './compare/unassigned-gaps';
 import { compareUsers } from './compare/users';
 import { buildEstate } from './estate/build';
 import type { Description, Suppression } from './estate/declaration';
+import { withBareIds } from './estate/ids';
+import { compareUnseen } from './partial';
+import { REVIEW_THE_FOLDER } from './partial/unseen';
 
 export type { Verdict };
 
 const COMPARISONS = [
-  ...[compareResources, compareReach, compareCages],
-  ...[compareUsers, compareSignIn, compareReferences, comparePermissions],
+compareResources, compareReach, compareCages, compareUsers, compareSignIn, compareReferences, comparePermissions, compareUnruledFields, compareChecks, compareUnseen,
 ];
 
 export interface Review {
@@ -45,12 +51,18 @@ function suppressionsOf(before: Description, after: Description): Review['suppre
   return all.sort((first, second) => Number(second.isNew) - Number(first.isNew));
 }
 
-/** How access differs between two versions of an estate, at any time from `now` on. */
-export function review(before: Description, after: Description, now: Date): Review {
-  const comparison = new Comparison(buildEstate(before), buildEstate(after), now.getTime());
+/**
+ * How access differs between two versions of an estate, at any time from `now` on.
+ * Unless both are whole estates, what may widen access out of sight is wider, with `hint` as its uncertainty.
+ */
+export function review(before: Description, after: Description, now: Date, hint = REVIEW_THE_FOLDER): Review {
+  const succession = followMoves(withBareIds(before, after), withBareIds(after, before));
+  const blindSpot = before.isEstate && after.isEstate ? undefined : hint;
+  const comparison = new Comparison(buildEstate(succession.before), buildEstate(succession.after), now.getTime(), blindSpot);
+  compareReplacements(succession, comparison.changes);
   for (const compare of COMPARISONS) compare(comparison);
 
-  const doubts = [...(after.doubts ?? []), ...(before.doubts ?? [])];
+  const doubts = [...(after.doubts ?? []), ...(before.doubts ?? [])].filter(({ hasStandIn }) => !hasStandIn);
   for (const { subject, why, place } of doubts) {
     comparison.changes.add(
       { direction: 'wider', kind: 'unknown', risk: 'high', what: 'may give more access', uncertainty: why },
@@ -66,7 +78,7 @@ export function review(before: Description, after: Description, now: Date): Revi
     verdict: verdictOf(changes),
     changes,
     suppressions: suppressionsOf(before, after),
-    notes: [...replacementWarnings(comparison), ...withheld, ...comparison.notes, ...notesOf(comparison)],
+    notes: [...unassignedGaps(comparison), ...withheld, ...comparison.notes, ...notesOf(comparison)],
   };
 }
 

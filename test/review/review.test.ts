@@ -323,7 +323,7 @@ test.each([
   expect(compare(BASE, edited(BASE, edit))).toMatchObject({ verdict: 'same', changes: [] });
 });
 
-test('what does not bear on the verdict is noted, and every suppression shows', () => {
+test('what does not bear on the verdict is noted, every suppression shows, and looser checks are wider', () => {
   const suppress = [{ rule: 'no-log', for: ['spare'], reason: 'Not in use' }];
   const spare = { resourceType: 'LINUXHOST', approvers: ['ann'] };
   const before = edited(
@@ -338,7 +338,11 @@ test('what does not bear on the verdict is noted, and every suppression shows', 
     m.checks = { suppress: [...suppress, { rule: 'root-pre-approved', reason: 'For the lab' }] };
   });
   expect(compare(before, after)).toMatchObject({
-    verdict: 'same',
+    verdict: 'wider',
+    changes: [
+      { kind: 'checks', summary: 'compartment prod:pay: the stricter checks no longer apply' },
+      { kind: 'checks', summary: 'everything: the check "root-pre-approved" is now suppressed' },
+    ],
     suppressions: [
       { rule: 'root-pre-approved', reason: 'For the lab', isNew: true },
       { rule: 'no-log', isNew: false },
@@ -347,7 +351,6 @@ test('what does not bear on the verdict is noted, and every suppression shows', 
       'db4: new, with nothing pre-approved.',
       'The operator control "strict" notifies differently: emailIdList changed.',
       'The operator control "spare" governs no resource here, but isFullyPreApproved changed.',
-      'The stricter checks no longer apply to "prod:pay".',
     ],
   });
 });

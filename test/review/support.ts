@@ -17,7 +17,11 @@ export function locate({ files = {}, ...manifest }, file = 'fleet.yaml') {
 }
 
 export const described = (manifest, file = 'fleet.yaml') => describeManifest(locate(manifest, file), { file });
-export const compare = (before, after) => review(described(before, 'old.yaml'), described(after, 'new.yaml'), NOW);
+/** Takes a source for all that there is. */
+export const whole = (description) => ({ ...description, isEstate: true });
+export const compare = (before, after) =>
+  review(whole(described(before, 'old.yaml')), whole(described(after, 'new.yaml')), NOW);
+export const compareLone = (before, after) => review(described(before, 'old.yaml'), described(after, 'new.yaml'), NOW);
 export const summaries = ({ changes }, wanted = 'wider') =>
   changes.filter(({ direction }) => direction === wanted).map(({ summary }) => summary);
 

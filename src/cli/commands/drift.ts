@@ -6,14 +6,14 @@ import { driftLines } from '../../review/report/text';
 import { withKeptFields } from '../review/adoption';
 import { EXIT_ON_FINDING, printAs, type WithFormats } from '../review/formats';
 import { loadLive } from '../review/live';
-import { loadSource } from '../review/sources';
+import { loadSources } from '../review/sources';
 
 export interface DriftFlags {
   readonly ignore?: readonly string[];
 }
 
 export async function drift(options: DriftFlags & WithFormats, sources: readonly string[]): Promise<void> {
-  const loaded = [...new Set(sources)].map((each) => loadSource(each));
+  const loaded = loadSources(sources);
   const live = await loadLive(options);
   const declared = mergeDescriptions(
     loaded.map(({ description, manifest }) => withKeptFields(description, live, manifest)),

@@ -9,7 +9,7 @@ import type { Values } from '../../model/fields';
 import { parseJsonObject } from '../../model/json';
 import type { Description } from '../../review/estate/declaration';
 import { isPlan, readPlan } from '../../review/sources/plan';
-import { readStack } from '../../review/sources/stack';
+import { readStacks, type StackFile } from '../../review/sources/stack';
 import { timeOf } from '../arguments';
 import { DISK, type Files } from './files';
 import { Revision } from './git';
@@ -20,6 +20,14 @@ export interface Source {
   readonly manifest?: Manifest;
   /** Only a plan has a side before it. */
   readonly before?: Description;
+  /** The stacks that it was read from, which may refer to those of another source. */
+  readonly stacks?: readonly StackFile[];
+}
+
+const NOTHING: Description = { declarations: [], regulated: [], suppressions: [], isEstate: true };
+
+function sourceOf(stacks: readonly StackFile[]): Source {
+  return { stacks, description: readStacks(stacks) };
 }
 
 export function nowOf({ at }: { at?: string }): Date {
@@ -41,7 +49,7 @@ function readJson(text: string, json: Values, file: string, revision?: string): 
   }
   if ('terraform_version' in json || 'format_version' in json)
     throw new UserError(`${file} is Terraform's state, not a plan; write a plan with "terraform show -json PLAN"`);
-  return { description: readStack(json, originOf(text, file, revision)) };
+  return sourceOf([{ config: json, origin: originOf(text, file, revision) }]);
 }
 
 function readFile(files: Files, file: string, isForOracle = false): Source {
@@ -76,15 +84,22 @@ function readFile(files: Files, file: string, isForOracle = false): Source {
 }
 
 function readFolder(files: Files, folder: string): Source {
-  const description = readSynthesized(files, folder);
-  if (!description) throw new UserError(`cannot read ${folder}: it is a folder, and holds no synthesized stack`);
-  return { description };
+  const stacks = readSynthesized(files, folder);
+  if (stacks.length === 0) throw new UserError(`cannot read ${folder}: it is a folder, and holds no synthesized stack`);
+  return sourceOf(stacks);
 }
 
 /** Reads a manifest, a stack or a plan, from disk or as `REV:PATH`. */
 export function loadSource(given: string, { mayBeNew = false, isForOracle = false } = {}): Source {
   const { files, path } = locate(given);
   const type = files.typeOf(path);
-  if (mayBeNew && !type && files !== DISK) return { description: { declarations: [] } };
+  if (mayBeNew && !type && files !== DISK) return { description: NOTHING };
   return type === 'folder' ? readFolder(files, path) : readFile(files, path, isForOracle);
+}
+
+/** Reads sources that are deployed side by side. Their stacks become one source, so that they can refer to each other. */
+export function loadSources(given: readonly string[]): Source[] {
+  const sources = [...new Set(given)].map((each) => loadSource(each));
+  const stacks = sources.flatMap((source) => source.stacks ?? []);
+  return [...sources.filter((source) => !source.stacks), sourceOf(stacks)];
 }

@@ -9,7 +9,7 @@ import { ACCESS_STACK } from '../../model/settings';
 import { action } from '../output';
 import { checkFormatsLate, offer } from './formats';
 
-const SOURCE = 'a manifest, a synthesized stack or its folder, or either in git as REV:PATH';
+const SOURCE = 'a manifest, a synthesized stack or a folder of either, also in git as REV:PATH';
 
 function branchName(text: string): string {
   if (!/^\w[\w./-]*$/.test(text)) throw new InvalidArgumentError('Use letters, digits and _ . / -');
@@ -44,6 +44,7 @@ export function addReviewCommands(program: Command): void {
     .argument('<old>', `${SOURCE}; or alone, a Terraform plan in JSON`)
     .argument('[new]', SOURCE)
     .option('--allow-new', 'take a file that the old revision does not have for an empty one')
+    .option('--whole', 'take a lone manifest, stack or plan for all that is deployed to its backend')
     .addOption(new Option('--target <name>', 'where a manifest is deployed (default: opctl)').choices(['opctl', 'oci']))
     .addOption(at())
     .action(

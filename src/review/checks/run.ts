@@ -9,6 +9,7 @@ import { statementsOf } from '../iam/rules';
 import { Solver } from '../iam/solver';
 import { inNaturalOrder, rangesOf } from '../words';
 import { BASIC_PACK, STRICT_PACK } from './packs';
+import { regulatedIn } from './regulated';
 import { type Objection, postsOf, type Rule, type Scope } from './rule';
 
 export type Severity = 'error' | 'warning';
@@ -26,21 +27,14 @@ export interface Finding {
 
 type Raised = Objection & Pick<Finding, 'rule' | 'severity' | 'suppressedBecause'>;
 
-function regulatedIn({ description, compartments }: Estate): Set<Compartment> {
-  const all = [...compartments.values()];
-  return new Set(
-    (description.regulated ?? []).flatMap((name) => {
-      const byPath = all.filter(({ id, path }) => id === name || path.toLowerCase() === name.toLowerCase());
-      const found = byPath.length > 0 ? byPath : all.filter((each) => each.name.toLowerCase() === name.toLowerCase());
-      if (found.length > 0) return found;
-      throw new UserError(
-        `there is no compartment ${quote(name)} to regulate${suggestion(
-          name,
-          all.map(({ path }) => path),
-        )}`,
-      );
-    }),
-  );
+/** In a part of an estate, a name that is not found may be that of any compartment which is declared elsewhere. */
+function regulatedCompartments(estate: Estate): ReadonlySet<Compartment> {
+  const { compartments, unknown: [name] } = regulatedIn(estate);
+  const all = [...estate.compartments.values()];
+  if (name === undefined) return compartments;
+  if (!estate.description.isEstate) return new Set([...compartments, ...all.filter(({ isForeign }) => isForeign)]);
+  const paths = all.map(({ path }) => path);
+  throw new UserError(`there is no compartment ${quote(name)} to regulate${suggestion(name, paths)}`);
 }
 
 /** What lies in the regulated compartments, what governs that, and the statements that reach it. */
@@ -95,7 +89,7 @@ export function runChecks(description: Description, time: Date): Finding[] {
     posts: postsOf(estate, estate.resources, now),
     statements: statementsOf(estate),
   };
-  const regulated = regulatedIn(estate);
+  const regulated = regulatedCompartments(estate);
   const errors = regulated.size > 0 ? raise(STRICT_PACK, 'error', narrow(scope, regulated)) : [];
   const keyOf = ({ rule, subject, place }: Raised): string => `${rule} ${subject} ${placeText(place)}`;
   const known = new Set(errors.map(keyOf));
@@ -103,7 +97,7 @@ export function runChecks(description: Description, time: Date): Finding[] {
   const blind = (description.doubts ?? []).map(({ subject, why, place }): Raised => {
     return {
       rule: 'unknown-value',
-      severity: regulated.size > 0 ? 'error' : 'warning',
+      severity: description.regulated?.length ? 'error' : 'warning',
       subject,
       message: `cannot be checked: ${why}`,
       place,
@@ -111,7 +105,7 @@ export function runChecks(description: Description, time: Date): Finding[] {
   });
 
   const raised = suppress([...errors, ...blind, ...warnings], description.suppressions ?? []);
-  const alike = groupBy(raised, (each) => `${each.rule} ${each.severity} ${each.message} ${each.suppressedBecause}`);
+  const alike = groupBy(raised, (each) => `${each.rule} ${each.severity} ${each.message} ${each.suppressedBecause} ${each.place.file}`);
   return [...alike.values()].flatMap(([first, ...rest]): Finding[] => {
     if (!first) return [];
     const { rule, severity, message, place, suppressedBecause } = first;

@@ -21,6 +21,8 @@ export const CHANGE_KINDS = {
   duration: 'How long access may last',
   reach: 'The nodes and databases that access reaches',
   audit: 'What is recorded, where it goes and how long it is kept',
+  replacement: 'A machine or node that is deleted and made anew',
+  checks: 'Which checks guard later changes',
   unknown: 'Something that could not be compared',
 } as const;
 export type ChangeKind = keyof typeof CHANGE_KINDS;

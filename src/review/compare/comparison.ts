@@ -3,6 +3,7 @@ import type { Compartment, Control, Estate, Placed, Resource } from '../estate/e
 import { type Actor, actorOf } from '../iam/actors';
 import { Iam } from '../iam/iam';
 import { admitOverlaps } from '../iam/overlaps';
+import type { Rule } from '../iam/rules';
 import { Solver } from '../iam/solver';
 import type { Span } from '../words';
 import { Changes } from './changes';
@@ -19,7 +20,7 @@ export function pairPlaced<Item extends Placed & { type?: string }>(
     before,
     after,
     ({ type, ocid }) => ocid && `${type} ${ocid}`,
-    ({ type, address }) => address && `${type} ${address}`,
+    ({ type, address, stack }) => address && `${type} ${stack} ${address}`,
     (item) => `${item.type} ${item.compartment.path.toLowerCase()} ${folded(item)}`,
     (item) => `${item.type} ${folded(item)}`,
   );
@@ -50,12 +51,20 @@ export class Comparison {
   readonly compartments: Both<Compartment>[];
   readonly resources: Pair<Resource>[];
   readonly controls: Pair<Control>[];
+  /** The controls that govern a machine in view, before and after, by their two ids. */
+  readonly governing = new Map<string, Both<Control>>();
+  /** The directions in which other approvers have been found for those controls, each before the two ids. */
+  readonly reportedApprovers = new Set<string>();
+  /** The statements by which someone has been found to gain or lose. */
+  readonly reported = new Set<Rule>();
   private readonly counterparts = new Map<unknown, unknown>();
 
   constructor(
     before: Estate,
     after: Estate,
     readonly now: number,
+    /** What is out of sight and how to see it, if the view is partial. */
+    readonly blindSpot?: string,
   ) {
     [this.before, this.after] = [new Iam(before), new Iam(after)];
     this.future = { from: now, to: Infinity };

@@ -1,7 +1,7 @@
 import { CONTROL, EVENTS_RULE, SUBSCRIPTION, TOPIC } from '../../model/kinds';
 import { titleOf } from '../../model/kinds/kind';
 import { quote } from '../../model/text';
-import { distinct, without } from '../collections';
+import { distinct } from '../collections';
 import { impactOf } from '../../model/kinds/estate';
 import { differingFields } from '../estate/inventory';
 import { listOf } from '../words';
@@ -9,7 +9,7 @@ import type { Comparison } from './comparison';
 import { pairObjects } from './objects';
 
 /** Changes that a reviewer should know of, though they give nobody access to what is declared. */
-export function notesOf({ before, after }: Comparison): string[] {
+export function notesOf({ before, after, blindSpot }: Comparison): string[] {
   const [earlier, later] = [before.estate.description, after.estate.description];
   const governing = new Set(
     after.estate.resources.flatMap(({ assignments, type }) => {
@@ -33,7 +33,7 @@ export function notesOf({ before, after }: Comparison): string[] {
     );
     return [
       ...(notices.length > 0 ? [`${title} notifies differently: ${listOf(notices)} changed.`] : []),
-      ...(terms.length > 0 && !governing.has(id)
+      ...(terms.length > 0 && blindSpot === undefined && !governing.has(id)
         ? [`${title} governs no resource here, but ${listOf(terms)} changed.`]
         : []),
     ];
@@ -45,8 +45,5 @@ export function notesOf({ before, after }: Comparison): string[] {
     ...names
       .filter((name) => from?.get(name) !== to?.get(name))
       .map((name) => `How ${name} is installed changes; a review does not judge that.`),
-    ...without(earlier.regulated ?? [], later.regulated ?? []).map(
-      (name) => `The stricter checks no longer apply to ${quote(name)}.`,
-    ),
   ];
 }

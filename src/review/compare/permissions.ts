@@ -117,6 +117,7 @@ class PermissionComparison {
         for (const { direction, loose, tight } of bothWays(rulings)) {
           const { compartment } = direction === 'wider' ? site.after : site.before;
           for (const gain of gainsOf(solver, loose, tight, future)) {
+            this.comparison.reported.add(gain.denial ?? gain.rule);
             const key = `${gain.isTotal} ${gain.witness.doubt}`;
             // What holds in a compartment holds below it, and is said once.
             const fresh = permissions.filter((each) => {

@@ -17,7 +17,7 @@ function isOpen(estate: Estate, resource: Resource, now: number): boolean {
 
 /** The nodes and container databases that access to a resource leads to. */
 export function compareReach(comparison: Comparison): void {
-  const { changes, now, notes } = comparison;
+  const { changes, now, notes, blindSpot } = comparison;
   const pairs = comparison.resources.filter((pair) =>
     [pair.before, pair.after].some((each) => each && each.nodes.length + each.containerDatabases.length > 0),
   );
@@ -37,12 +37,12 @@ export function compareReach(comparison: Comparison): void {
       for (const node of nodesOf(loose, tight)) {
         const what = `access ${either(direction, 'now', 'no longer')} reaches the ${node.layer} node ${quote(node.name)}`;
         const hasMoved = direction === 'wider' && gone.has(node.name.toLowerCase());
-        if (!hasMoved && !loose.isForeign && !isOpen(estate, loose, now))
+        const isGuarded = !hasMoved && !loose.isForeign && !isOpen(estate, loose, now);
+        if (isGuarded && blindSpot === undefined)
           notes.push(`${loose.name}: approved ${what}.`);
         else {
-          const uncertainty = hasMoved
-            ? 'a node of that name had another resource or layer, and so other terms'
-            : undefined;
+          const moved = hasMoved ? 'a node of that name had another resource or layer, and so other terms' : undefined;
+          const uncertainty = isGuarded ? blindSpot : moved;
           const example = (): string => `An operator with access to ${loose.name} logs in to ${node.name}. ${outcome}`;
           changes.add({ direction, kind: 'reach', risk: 'medium', what, uncertainty }, loose.name, example, () => [
             node.at(),

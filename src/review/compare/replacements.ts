@@ -1,34 +1,159 @@
-import { titleOfTerms } from '../../model/requests/terms';
+import { NODE, RESOURCE } from '../../model/kinds';
+import { attributeOf } from '../../model/kinds/kind';
+import { quote } from '../../model/text';
 import { groupBy } from '../collections';
-import { type Assignment, type Entity, permanentAssignment, type Resource } from '../estate/estate';
-import { timelineOf } from '../estate/timeline';
-import { inNaturalOrder, rangesOf } from '../words';
-import type { Comparison } from './comparison';
-import { type Both, isWhole } from './pairs';
+import type { Declaration, Description } from '../estate/declaration';
+import { withBareIds } from '../estate/ids';
+import { differingFields, inventoryOf, type Item } from '../estate/inventory';
+import { inNaturalOrder, listOf, rangesOf } from '../words';
+import type { Changes, Difference } from './changes';
+import { followMoves, type Succession } from './moves';
+import { type Both, isWhole, pairUp } from './pairs';
 
-/** Whether Terraform takes them for one object. In a plan, the OCID of one that is made anew is not known. */
-function isKept(before: Entity, after: Entity): boolean {
-  return (before.ocid ?? before.address) === (after.ocid ?? after.address);
+/** A machine or node that Terraform deletes and makes anew. */
+interface Replacement extends Both<Declaration> {
+  readonly why: string;
+  readonly advice: string;
+  readonly uncertainty?: string;
 }
 
-function outlasts(assignment: Assignment, { before, after }: Both<Resource>): boolean {
-  const isSameMachine = before.name === after.name && isKept(before.compartment, after.compartment);
-  return (
-    isSameMachine &&
-    after.assignments.some((each) => isKept(assignment, each) && isKept(assignment.control, each.control))
+const nameOf = ({ values, id }: Declaration): string => String(values.name ?? id);
+
+function addressText({ address, stack }: Declaration, other: Declaration): string {
+  const isOtherStack = stack !== undefined && other.stack !== undefined && stack !== other.stack;
+  return `${address}${isOtherStack ? ` in the stack ${quote(stack)}` : ''}`;
+}
+
+function unmoved({ before, after }: Both<Declaration>, uncertainty?: string): Replacement {
+  const from = addressText(before, after);
+  const to = addressText(after, before);
+  const isRenamedNode = before.kind === NODE && nameOf(before) !== nameOf(after);
+  return {
+    before,
+    after,
+    uncertainty,
+    why: from === before.address ? 'its entry has another address' : 'it goes to another stack',
+    advice: isRenamedNode
+      ? `To keep it, keep its name, and say that it has "moved" from ${from} to ${to}.`
+      : `To keep it, say that it has "moved" from ${from} to ${to}.`,
+  };
+}
+
+class ReplacementFinder {
+  private readonly earlier: Item[];
+  private readonly later: Map<Declaration, Item>;
+  /** The id in `after` of each machine in `before` that is kept or replaced. */
+  private readonly machineIds = new Map<unknown, string>();
+
+  constructor(private readonly succession: Succession) {
+    const itemsOf = ({ declarations }: Description): Item[] =>
+      inventoryOf(declarations, [RESOURCE, NODE]).filter(({ declaration }) => declaration.address !== undefined);
+    this.earlier = itemsOf(succession.before);
+    this.later = new Map(itemsOf(succession.after).map((item) => [item.declaration, item]));
+  }
+
+  /** The nodes of a machine that is replaced go with it, and are not listed again. */
+  run(): Replacement[] {
+    const machines = this.among(RESOURCE);
+    const replaced = new Set<unknown>(machines.map(({ before }) => before.id));
+    return [...machines, ...this.among(NODE).filter(({ before }) => !replaced.has(before.values.resourceId))];
+  }
+
+  private among(kind: Declaration['kind']): Replacement[] {
+    const found: Replacement[] = [];
+    const removed: Item[] = [];
+    const added = new Set([...this.later.values()].filter(({ declaration }) => declaration.kind === kind));
+    for (const before of this.earlier.filter(({ declaration }) => declaration.kind === kind)) {
+      const successor = this.succession.successors.get(before.declaration);
+      const after = successor && this.later.get(successor);
+      if (!after) removed.push(before);
+      else {
+        added.delete(after);
+        this.machineIds.set(before.declaration.id, after.declaration.id);
+        found.push(...this.inPlace({ before, after }));
+      }
+    }
+    const pairs = pairUp(
+      removed,
+      added,
+      ({ declaration }) => declaration.values.existingId,
+      ({ label }) => label.toLowerCase(),
+      ({ declaration }) => nameOf(declaration).toLowerCase(),
+    );
+    for (const { before, after } of pairs.filter(isWhole))
+      found.push(unmoved({ before: before.declaration, after: after.declaration }));
+
+    // Where one goes and another of its sort comes, nothing tells a new name from a new machine.
+    const sortOf = ({ declaration: { values } }: Item): unknown => values.resourceType ?? values.layer;
+    const newcomers = groupBy(
+      pairs.flatMap(({ before, after }) => (before ? [] : (after ?? []))).reverse(),
+      sortOf,
+    );
+    for (const { before, after } of pairs) {
+      const candidates = before && !after ? newcomers.get(sortOf(before)) : undefined;
+      const newcomer = candidates && (candidates.length > 1 ? candidates.pop() : candidates[0]);
+      if (!before || !newcomer) continue;
+      const uncertainty = 'one entry goes and another comes, which may be one machine under a new name';
+      found.push(unmoved({ before: before.declaration, after: newcomer.declaration }, uncertainty));
+    }
+    return found;
+  }
+
+  private inPlace({ before, after }: Both<Item>): Replacement[] {
+    const pair = { before: before.declaration, after: after.declaration };
+    const { fields } = pair.after.kind;
+    const isRespelt = (name: string): boolean =>
+      fields[name]?.immutable === true && pair.before.values[name] !== pair.after.values[name];
+    const suspects = Object.keys(fields).filter(isRespelt);
+    const hasChanged = (name: string): boolean => {
+      const machine = fields[name]?.refersTo && this.machineIds.get(pair.before.values[name]);
+      return machine ? machine !== pair.after.values[name] : differingFields(before, after).includes(name);
+    };
+    const changed = suspects.filter(hasChanged).map((name) => attributeOf(name, fields[name]));
+    if (changed.length > 0) {
+      const advice = `To keep it, leave ${listOf(changed)} as before; "moved" helps only where an entry is renamed.`;
+      return [{ ...pair, why: `${listOf(changed)} cannot change`, advice }];
+    }
+    const advice = 'To keep it, plan without -replace, or untaint it; "moved" helps only where an entry is renamed.';
+    return pair.after.isReplaced ? [{ ...pair, why: 'the plan says so', advice }] : [];
+  }
+}
+
+function describe(succession: Succession): { replacement: Replacement; what: string; loss: string }[] {
+  const nodes = groupBy(
+    succession.before.declarations.filter(({ kind }) => kind === NODE),
+    ({ values }) => values.resourceId,
   );
+  return new ReplacementFinder(succession).run().map((replacement) => {
+    const { before, why, uncertainty } = replacement;
+    const names = inNaturalOrder((nodes.get(before.id) ?? []).map(nameOf));
+    const own = names.length > 0 ? `its ${names.length > 1 ? 'nodes' : 'node'} ${rangesOf(names)} and ` : '';
+    const noun = before.kind === NODE ? 'node' : 'machine';
+    const loss =
+      before.kind === NODE
+        ? 'That cuts off its agent, which has to enrol again, and ends the visits on it.'
+        : `That cuts off ${own}any node enrolled by hand, ends its visits, and gives it a new OCID.`;
+    const what = `the ${noun} ${uncertainty ? 'may be' : 'is'} replaced, since ${why}, which cuts off its ${noun === 'node' ? 'agent' : 'nodes'} and visits unless it is "moved"`;
+    return { replacement, what, loss: `Terraform deletes the ${noun} ${nameOf(before)} and makes ${nameOf(replacement.after)} anew. ${loss}` };
+  });
 }
 
-/** Oracle's provider deletes an assignment before it creates the one that takes its place. */
-export function replacementWarnings({ before, after, resources, now }: Comparison): string[] {
-  if (!after.estate.description.isForOracle) return [];
-  const exposed = resources.filter(isWhole).filter((pair) => {
-    const held = permanentAssignment(pair.before) ?? timelineOf(before.estate, pair.before, now)[0]?.assignment;
-    return held && timelineOf(after.estate, pair.after, now)[0]?.assignment && !outlasts(held, pair);
-  });
-  const byDefault = groupBy(exposed, (pair) => titleOfTerms(after.estate.defaultFor(pair.after.type).terms));
-  return [...byDefault].map(([control, pairs]) => {
-    const names = rangesOf(inNaturalOrder(pairs.map((pair) => pair.after.name)));
-    return `Warning: ${names} will be briefly unassigned, and under ${control}, while Oracle's provider replaces the assignment.`;
-  });
+/** A replacement can cut a recording short, so it is never the same. */
+export function compareReplacements(succession: Succession, changes: Changes): void {
+  for (const { replacement, what, loss } of describe(succession)) {
+    const { before, after, advice, uncertainty } = replacement;
+    const difference: Difference = { direction: 'wider', kind: 'replacement', risk: 'high', what, uncertainty };
+    changes.add(
+      difference,
+      nameOf(before),
+      () => `${loss} ${advice}`,
+      () => [after.locate([]), before.locate([])],
+    );
+  }
+}
+
+/** For each machine or node that a change replaces, a paragraph on what that cuts off and how to keep it. */
+export function replacementsIn(before: Description, after: Description): string[] {
+  const succession = followMoves(withBareIds(before, after), withBareIds(after, before));
+  return describe(succession).map(({ replacement, loss }) => `${loss} ${replacement.advice}`);
 }

@@ -1,19 +1,19 @@
 import { DEFAULT_CONTROL_NAME } from '../../model/governance';
-import { titleOfTerms } from '../../model/requests/terms';
 import { RESOURCE_TYPE_NAMES } from '../../model/resource-types';
 import { remember } from '../collections';
 import { preApprovedUnder } from '../estate/approval';
 import type { Place } from '../estate/declaration';
 import { type Control, type Estate, permanentAssignment, type Resource } from '../estate/estate';
-import { type Period, timelineOf } from '../estate/timeline';
+import { overlapsOf, type Period, timelineOf } from '../estate/timeline';
 import { inNaturalOrder, rangesOf, type Span, spansText, timeText } from '../words';
 import { approverEffects, type Seat } from './approvers';
-import { logEffects, logGroupEffects, syslogEffects } from './audit';
+import { syslogEffects } from './audit';
 import { either } from './changes';
 import type { Comparison } from './comparison';
+import { controlEffects, incomparableOf, unknownControl } from './controls';
 import { maintenanceEffects } from './maintenance';
 import { type Both, bothWays, type Direction } from './pairs';
-import { actionSets, type Effect, preApprovalField, termEffects, under } from './terms';
+import { actionSets, type Effect, preApprovalField, under } from './terms';
 
 /** An effect on one resource, and when it holds. */
 interface Occurrence {
@@ -29,15 +29,6 @@ class Occurrences extends Map<string, Occurrence> {
     if (last?.to === span.from) spans[spans.length - 1] = { from: last.from, to: span.to };
     else spans.push(span);
   }
-}
-
-function unknownControl(control: Control): Effect {
-  return {
-    ...{ direction: 'wider', kind: 'unknown', risk: 'high', what: 'another control governs, and it may be looser' },
-    uncertainty: `${titleOfTerms(control.terms)} is not declared here`,
-    example: (resource, when) => `An operator asks for root on ${resource}${when}. It may be approved at once.`,
-    causes: () => [],
-  };
 }
 
 function placeOfPeriod({ assignment }: Period): Place[] {
@@ -105,12 +96,7 @@ class ResourceComparison {
     const earlier = timelineOf(comparison.before.estate, resources.before, now);
     const later = timelineOf(comparison.after.estate, resources.after, now);
     const found = new Occurrences();
-    for (let [first, second] = [0, 0], before = earlier[0], after = later[0]; before && after;) {
-      const span = { from: Math.max(before.from, after.from), to: Math.min(before.to, after.to) };
-      this.comparePeriods(resources, { before, after }, span, found);
-      if (before.to === span.to) before = earlier[++first];
-      if (after.to === span.to) after = later[++second];
-    }
+    for (const { span, ...periods } of overlapsOf(earlier, later)) this.comparePeriods(resources, periods, span, found);
     const [from, to] = [permanentAssignment(resources.before), permanentAssignment(resources.after)];
     if (from?.syslog || to?.syslog) {
       const at = (field: string): Place[] =>
@@ -132,15 +118,20 @@ class ResourceComparison {
       return { iam: comparison[side], control: controls[side], compartment: resources[side].compartment };
     };
     const key = `${controls.before.id}\n${controls.after.id}`;
-    const terms = remember(this.byControls, key, () => this.compareControls(controls));
+    const terms = remember(this.byControls, key, () => {
+      comparison.governing.set(key, controls);
+      if (!incomparableOf(controls)) comparison.noteSuccession(controls);
+      return controlEffects(comparison, controls);
+    });
     const seats = `${key}\n${resources.before.compartment.id}\n${resources.after.compartment.id}\n${span.to}`;
     const approvers = remember(this.bySeats, seats, () =>
-      terms[0]?.kind === 'unknown'
+      incomparableOf(controls)
         ? []
         : bothWays({ before: seatOf('before'), after: seatOf('after') }).flatMap((way) =>
             approverEffects(comparison, way, span.to),
           ),
     );
+    for (const { direction } of approvers) comparison.reportedApprovers.add(`${direction}\n${key}`);
     const whyOther = (): Place[] => {
       const isMoved = !comparison.areSame(resources.before.compartment, resources.after.compartment);
       const moved = isMoved ? [resources.after.at('compartmentId')] : [];
@@ -159,18 +150,6 @@ class ResourceComparison {
     if (!before || !after) return;
     for (const effect of bothWays({ before, after }).flatMap((way) => maintenanceEffects(comparison, way, span)))
       found.add(effect, span, () => [...whyOther(), ...effect.causes()]);
-  }
-
-  private compareControls(controls: Both<Control>): Effect[] {
-    const { comparison } = this;
-    const foreign = [controls.after, controls.before].find(({ isForeign }) => isForeign);
-    if (foreign && (controls.before.id !== controls.after.id || controls.before.isForeign !== controls.after.isForeign))
-      return [unknownControl(foreign)];
-    comparison.noteSuccession(controls);
-    const before = { ...controls.before, estate: comparison.before.estate };
-    const after = { ...controls.after, estate: comparison.after.estate };
-    const effects = bothWays({ before, after }).flatMap((way) => [...termEffects(way), ...logEffects(way)]);
-    return [...effects, ...logGroupEffects(comparison, controls)];
   }
 
   /** A resource that only one side has. */

@@ -10,6 +10,7 @@ import { BASELINE } from './baseline';
 import type { Description, Place } from './declaration';
 import { Directory } from './directory';
 import type { Control, CustomAction, Entity, Estate, Placed, Policy, Resource, Syslog } from './estate';
+import { inventoryOf, type Item } from './inventory';
 import { type Declared, entityOf, type Finder, finderOf, foreignEntity } from './reading';
 
 /** Stands in for a type that a source does not reveal, and that has been reported as a doubt. */
@@ -34,6 +35,7 @@ function readControl(each: Declared<typeof CONTROL>, directory: Directory, names
     compartment: directory.compartment(values.compartmentId),
     recordsOutput: values.isOutputRecorded ?? false,
     terms: {
+      ...values,
       id: entity.id,
       operatorControlName: entity.name,
       isFullyPreApproved: values.isFullyPreApproved ?? false,
@@ -43,7 +45,6 @@ function readControl(each: Declared<typeof CONTROL>, directory: Directory, names
         id === USE_IAM_POLICY ? id : directory.groups.get(id).id,
       ),
       approversList: (values.approversList ?? []).map((id) => directory.users.get(id).id),
-      maxDurationSeconds: values.maxDurationSeconds,
       permittedNationalities: values.permittedNationalities?.map((text) => text.toUpperCase()),
       permittedLocations: values.permittedLocations?.map((text) => text.toUpperCase()),
     },
@@ -155,8 +156,13 @@ export function buildEstate(description: Description): Estate {
   const defaults = new Map(
     [...controls.values()].filter(({ name }) => name === DEFAULT_CONTROL_NAME).map((each) => [each.type, each]),
   );
+  let controlItems: Map<string, Item> | undefined;
   return {
     ...{ description, tenancy, policies, actions, resources },
+    controlItem({ id }) {
+      controlItems ??= new Map(inventoryOf(declarations, [CONTROL]).map((item) => [item.declaration.id, item]));
+      return controlItems.get(id);
+    },
     tree: directory.tree(),
     compartments: directory.compartments,
     users: directory.users.byId,

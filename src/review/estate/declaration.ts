@@ -14,6 +14,12 @@ export interface Place {
   readonly address?: string;
 }
 
+/** Where Terraform keeps an object. */
+export interface TerraformAddress {
+  readonly address: string;
+  readonly stack?: string;
+}
+
 /** One object of any source, in the API's terms. */
 export interface Declaration {
   readonly kind: Kind;
@@ -24,7 +30,11 @@ export interface Declaration {
   /** The stack that manages it. A lone manifest does not know its stack. */
   readonly stack?: string;
   /** Where Terraform had it before. Without a `stack`, that is its own stack or, for a manifest, any of its folder. */
-  readonly movedFrom?: readonly { readonly address: string; readonly stack?: string }[];
+  readonly movedFrom?: readonly TerraformAddress[];
+  /** Terraform takes it over if it exists already. */
+  readonly isImported?: boolean;
+  /** A plan deletes it and makes it anew. */
+  readonly isReplaced?: boolean;
   /** Its fields. An unset one may be absent. */
   readonly values: Values;
   /** The source only looks it up, and says no more about it than `values` holds. */
@@ -40,6 +50,8 @@ export interface Doubt {
   readonly subject: string;
   readonly why: string;
   readonly place: Place;
+  /** Set if an id stands in for it, so that a review can tell whether it has changed. */
+  readonly hasStandIn?: boolean;
 }
 
 export interface Suppression {
@@ -54,7 +66,11 @@ export interface Suppression {
 export interface Description {
   readonly declarations: readonly Declaration[];
   readonly doubts?: readonly Doubt[];
-  /** The compartments that the stricter checks apply to, by id, name or path. */
+  /** What its stacks no longer manage, and leave in the backend. */
+  readonly released?: readonly TerraformAddress[];
+  /** Whether it refers to existing objects by their OCIDs alone, as Terraform does. */
+  readonly hasBareIds?: boolean;
+  /** The compartments that the stricter checks apply to, by id, name or path. Absent if the source cannot know. */
   readonly regulated?: readonly string[];
   readonly suppressions?: readonly Suppression[];
   /** How each agent and backend is installed, as text that changes when that does. */
@@ -87,6 +103,11 @@ export function variableId(name: string): string {
   return derivedOcid('variable', name);
 }
 
+/** Whether a text holds an id that stands for an OCID which is not known. */
+export function holdsStandIn(text: string): boolean {
+  return /ocid1\.(pending|variable)\./.test(text) || text.includes(SOME_TENANCY);
+}
+
 export function isRealOcid(id: string): boolean {
   return id.startsWith('ocid1.') && isOcid(id) && !id.startsWith(PENDING) && id !== SOME_TENANCY;
 }
@@ -100,9 +121,12 @@ export function mergeDescriptions(parts: readonly Description[]): Description {
   return {
     declarations: parts.flatMap((part) => part.declarations),
     doubts: parts.flatMap((part) => part.doubts ?? []),
+    released: parts.flatMap((part) => part.released ?? []),
+    hasBareIds: parts.some((part) => part.hasBareIds),
     regulated: parts.flatMap((part) => part.regulated ?? []),
     suppressions: parts.flatMap((part) => part.suppressions ?? []),
-    installations: new Map(parts.flatMap((part) => [...(part.installations ?? [])])),
+    installations: parts.some((part) => part.installations)
+ ? new Map(parts.flatMap((part) => [...(part.installations ?? [])])) : undefined,
     signIn: parts.find((part) => part.signIn)?.signIn,
     isForOracle: parts.some((part) => part.isForOracle),
     isWhole: parts.some((part) => part.isWhole),

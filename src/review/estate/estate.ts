@@ -5,6 +5,7 @@ import type { Terms } from '../../model/requests/terms';
 import type { ResourceType } from '../../model/resource-types';
 import type { Window } from '../../model/time';
 import type { Description, Place } from './declaration';
+import type { Item } from './inventory';
 
 export interface Located {
   /** The place of a field, by the API's name for it. */
@@ -18,6 +19,7 @@ export interface Entity extends Located {
   readonly ocid?: string;
   /** In Terraform. */
   readonly address?: string;
+  readonly stack?: string;
   /** It is managed elsewhere, so little more than its name or its OCID is known. */
   readonly isForeign: boolean;
   readonly definedTags?: DefinedTags;
@@ -110,6 +112,8 @@ export interface Estate {
   readonly resources: readonly Resource[];
   /** What governs a resource that has no assignment: its type's default control, or the built-in one. */
   defaultFor(type: ResourceType): Control;
+  /** All fields of a control, unless it is built in or declared elsewhere. */
+  controlItem(control: Control): Item | undefined;
 }
 
 /** The compartment itself, then those above it. */

@@ -1,4 +1,4 @@
-import { type Field, type Fields, isInput, isValues, unsetValue } from '../../model/fields';
+import { type Field, type Fields, isInput, isValues, selectFields, unsetValue } from '../../model/fields';
 import { type Format, FORMATS } from '../../model/formats';
 import { fingerprintOf } from '../../model/keys';
 import * as KINDS from '../../model/kinds';
@@ -14,8 +14,8 @@ export interface Item {
   readonly declaration: Declaration;
   /** What tells it from the others of its kind, as in `production/db-1`. It holds no secret. */
   readonly label: string;
-  /** The meaning of each input field. */
-  meanings(): Map<string, string>;
+  /** The meaning of each input field, or of some. */
+  meanings(names?: readonly string[]): Map<string, string>;
 }
 
 type Labeller = (text: (field: string) => string) => string;
@@ -116,11 +116,15 @@ export function inventoryOf(declarations: readonly Declaration[], kinds: readonl
     .map((declaration) => ({
       declaration,
       label: labelOf(declaration),
-      meanings: () => meaningsOf(declaration.kind.fields, declaration.values, (id) => resolve(id) || ':tenancy', true),
+      meanings(names) {
+        const { kind, values } = declaration;
+        const fields = names ? selectFields(kind.fields, (_, name) => names.includes(name)) : kind.fields;
+        return meaningsOf(fields, values, (id) => resolve(id) || ':tenancy', true);
+      },
     }));
 }
 
-export function differingFields(first: Item, second: Item): string[] {
-  const others = second.meanings();
-  return [...first.meanings()].filter(([name, meaning]) => others.get(name) !== meaning).map(([name]) => name);
+export function differingFields(first: Item, second: Item, among?: readonly string[]): string[] {
+  const others = second.meanings(among);
+  return [...first.meanings(among)].filter(([name, meaning]) => others.get(name) !== meaning).map(([name]) => name);
 }

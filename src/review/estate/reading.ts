@@ -15,12 +15,13 @@ export function finderOf(declarations: readonly Declaration[]): Finder {
 }
 
 export function entityOf(declaration: Declaration, name: string | undefined): Entity {
-  const { id, address, values, isForeign = false } = declaration;
+  const { id, address, stack, values, isForeign = false } = declaration;
   return {
     id,
     name: name ?? id,
     ocid: isRealOcid(id) ? id : (values.existingId as string | undefined),
     address,
+    stack,
     isForeign,
     definedTags: values.definedTags as DefinedTags | undefined,
     at: (...path) => declaration.locate(path),

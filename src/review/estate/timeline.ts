@@ -48,3 +48,18 @@ export function timelineOf(estate: Estate, resource: Resource, now: number): Per
     return { from, to, control: assignment?.control ?? fallback, assignment, maintenance: maintenanceAt(from)?.index };
   });
 }
+
+/** The spans in which neither of two timelines changes, each with its period on both. */
+export function overlapsOf(
+  earlier: readonly Period[],
+  later: readonly Period[],
+): { before: Period; after: Period; span: Span }[] {
+  const overlaps = [];
+  for (let [first, second] = [0, 0], before = earlier[0], after = later[0]; before && after; ) {
+    const span = { from: Math.max(before.from, after.from), to: Math.min(before.to, after.to) };
+    overlaps.push({ before, after, span });
+    if (before.to === span.to) before = earlier[++first];
+    if (after.to === span.to) after = later[++second];
+  }
+  return overlaps;
+}

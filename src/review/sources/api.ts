@@ -17,5 +17,5 @@ export function readApiObjects(objects: Iterable<ApiObject>): Description {
       const given = Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null));
       return { kind, id, values: given, locate: (): Place => ({ address: id }) };
     });
-  return { declarations, isWhole: true };
+  return { declarations, isWhole: true, isEstate: true };
 }

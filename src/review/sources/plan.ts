@@ -20,6 +20,7 @@ interface Instance {
   readonly mode: 'managed' | 'data';
   readonly type: string;
   readonly values: Values;
+  readonly isReplaced?: boolean;
 }
 
 interface StateModule {
@@ -149,7 +150,7 @@ function describe(
 ): Description {
   const doubts: Doubt[] = [];
   const all = [...instances];
-  const objects = all.flatMap(({ address, mode, type, values: given }): TerraformObject[] => {
+  const objects = all.flatMap(({ address, mode, type, values: given, isReplaced }): TerraformObject[] => {
     const search = SEARCHES.get(type);
     const values = search ? ((child(given[search.list], 0) ?? {}) as Values) : given;
     const kind = search?.kind ?? TERRAFORM_TYPES.get(type);
@@ -164,6 +165,7 @@ function describe(
             address,
             id,
             isData: mode === 'data',
+ isReplaced,
             attributes: values,
             previous: earlier?.get(address)?.values,
             locate,
@@ -173,7 +175,7 @@ function describe(
   });
   const described = describeObjects(objects, 'is known only after the apply');
   const isForOracle = all.some(({ type }) => isOracles(type));
-  return { declarations: described.declarations, doubts: [...doubts, ...described.doubts], isForOracle };
+  return { declarations: described.declarations, doubts: [...doubts, ...described.doubts], isForOracle, hasBareIds: true };
 }
 
 /** Reads both sides from the output of `terraform show -json PLAN`. */
@@ -211,7 +213,8 @@ export function readPlan(json: Values, file?: string): { before: Description; af
   const after = new Map(before);
   const updates = current.filter(({ change }) => !['no-op', 'forget'].includes(change.actions.join()));
   for (const { address, mode, type, change } of updates) {
-    if (change.after) after.set(address, { address, mode, type, values: change.after });
+    const isReplaced = change.actions.includes('delete');
+    if (change.after) after.set(address, { address, mode, type, values: change.after, isReplaced });
     else after.delete(address);
   }
 

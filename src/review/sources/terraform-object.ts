@@ -20,6 +20,7 @@ export interface TerraformObject {
   readonly address: string;
   readonly id: string;
   readonly isData: boolean;
+  readonly isReplaced?: boolean;
   readonly attributes: Values;
   /** What it held before, which stands in for what is not known. */
   readonly previous?: Values;
@@ -67,7 +68,7 @@ export function describeObjects(
 ): { declarations: Declaration[]; doubts: Doubt[] } {
   const doubts: Doubt[] = [];
   const declarations = objects.map(
-    ({ kind, address, id, isData, attributes, previous, locate: locateAttribute }): Declaration => {
+    ({ kind, address, id, isData, isReplaced, attributes, previous, locate: locateAttribute }): Declaration => {
       const locate = ([name, index]: Path): Place => {
         const attribute = typeof name === 'string' ? attributeOf(name, kind.fields[name]) : undefined;
         return locateAttribute(attribute, typeof index === 'number' ? index : undefined);
@@ -94,7 +95,7 @@ export function describeObjects(
         (name) =>
           [ignored].flat().includes(attributeOf(name, kind.fields[name])) && impactOf(kind, [name]) !== 'access',
       );
-      return { kind, id, address, values, keeps, locate };
+      return { kind, id, address, values, keeps, isReplaced, locate };
     },
   );
   return { declarations, doubts };
