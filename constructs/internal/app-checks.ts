@@ -32,7 +32,8 @@ export function peersOf(stack: TerraformStack): TerraformStack[] {
   const peers = new Set(all.filter((each) => backendOf(each) === backend && holdsAccess(each)));
   for (const peer of peers) {
     for (const other of all) {
-      if (peer.dependencies.includes(other) || (other.dependencies.includes(peer) && holdsAccess(other))) peers.add(other);
+      if (peer.dependencies.includes(other) || (other.dependencies.includes(peer) && holdsAccess(other)))
+        peers.add(other);
     }
   }
   return all.filter((each) => peers.has(each));

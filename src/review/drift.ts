@@ -118,7 +118,11 @@ export function drift(declared: Description, live: Description, now: Date, ignor
   };
   // The backend knows what an object that is only referred to is called.
   const isOwn = ({ isForeign, id }: Declaration): boolean => !isForeign || !byId.has(id);
-  const declarations = [...own.filter(isOwn).map(asKept), ...accepted, ...live.declarations.filter(({ id }) => isTenancyId(id))];
+  const declarations = [
+    ...own.filter(isOwn).map(asKept),
+    ...accepted,
+    ...live.declarations.filter(({ id }) => isTenancyId(id)),
+  ];
   // No stand-in equals an OCID of the backend.
   const doubts = declared.doubts?.map((doubt) => ({ ...doubt, hasStandIn: false }));
   const { verdict, changes } = review({ ...declared, declarations, doubts, isWhole: true, isEstate: true }, live, now);

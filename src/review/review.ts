@@ -23,7 +23,16 @@ import { REVIEW_THE_FOLDER } from './partial/unseen';
 export type { Verdict };
 
 const COMPARISONS = [
-compareResources, compareReach, compareCages, compareUsers, compareSignIn, compareReferences, comparePermissions, compareUnruledFields, compareChecks, compareUnseen,
+  compareResources,
+  compareReach,
+  compareCages,
+  compareUsers,
+  compareSignIn,
+  compareReferences,
+  comparePermissions,
+  compareUnruledFields,
+  compareChecks,
+  compareUnseen,
 ];
 
 export interface Review {
@@ -58,7 +67,12 @@ function suppressionsOf(before: Description, after: Description): Review['suppre
 export function review(before: Description, after: Description, now: Date, hint = REVIEW_THE_FOLDER): Review {
   const succession = followMoves(withBareIds(before, after), withBareIds(after, before));
   const blindSpot = before.isEstate && after.isEstate ? undefined : hint;
-  const comparison = new Comparison(buildEstate(succession.before), buildEstate(succession.after), now.getTime(), blindSpot);
+  const comparison = new Comparison(
+    buildEstate(succession.before),
+    buildEstate(succession.after),
+    now.getTime(),
+    blindSpot,
+  );
   compareReplacements(succession, comparison.changes);
   for (const compare of COMPARISONS) compare(comparison);
 

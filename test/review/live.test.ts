@@ -19,11 +19,11 @@ import { testBackend } from '../support/backend';
 import { scratch, write } from '../support/files';
 import { opctlIn, succeed } from '../support/process';
 import { workspace } from '../support/terraform';
-import { compare, described, edited, EVERYTHING, locate, NOW, summaries } from './support';
+import { compare, described, edited, EVERYTHING, locate, NOW, summaries, whole } from './support';
 
 const reviewPlan = (json) => {
   const { before, after } = readPlan(JSON.parse(json), 'plan.json');
-  return review(before, after, NOW);
+  return review(whole(before), whole(after), NOW);
 };
 
 function apiOf(config) {
@@ -66,7 +66,7 @@ describe('a deployed manifest', () => {
   test("a plan's review is that of the manifests, with every id still to be made", async () => {
     const first = { ...EVERYTHING, checks: { suppress: [{ rule: 'no-log', reason: 'Costs ${5}' }] } };
     const planned = await plan(first);
-    expect(summaries(planned).sort()).toEqual(summaries(compare({}, first)).sort());
+    expect(summaries(planned).sort()).toEqual(summaries(compare({}, EVERYTHING)).sort());
     expect(planned.suppressions).toMatchObject([{ reason: 'Costs ${5}' }]);
     await terraform('apply', 'saved');
 
@@ -217,7 +217,7 @@ test('in a plan of HCL, references are followed and other unknown values are wid
     }`);
   await space.ok('plan', '-out=saved');
   const file = write(space.folder, 'plan.json', (await space.ok('show', '-json', 'saved')).stdout);
-  const { status, stdout } = await opctlIn(scratch())(['review', file, '--format', 'json']);
+  const { status, stdout } = await opctlIn(scratch())(['review', file, '--whole', '--format', 'json']);
   const result = JSON.parse(stdout);
   expect([status, result.verdict, result.changes[0].summary]).toEqual([
     2,

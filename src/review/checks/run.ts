@@ -29,7 +29,10 @@ type Raised = Objection & Pick<Finding, 'rule' | 'severity' | 'suppressedBecause
 
 /** In a part of an estate, a name that is not found may be that of any compartment which is declared elsewhere. */
 function regulatedCompartments(estate: Estate): ReadonlySet<Compartment> {
-  const { compartments, unknown: [name] } = regulatedIn(estate);
+  const {
+    compartments,
+    unknown: [name],
+  } = regulatedIn(estate);
   const all = [...estate.compartments.values()];
   if (name === undefined) return compartments;
   if (!estate.description.isEstate) return new Set([...compartments, ...all.filter(({ isForeign }) => isForeign)]);
@@ -105,7 +108,10 @@ export function runChecks(description: Description, time: Date): Finding[] {
   });
 
   const raised = suppress([...errors, ...blind, ...warnings], description.suppressions ?? []);
-  const alike = groupBy(raised, (each) => `${each.rule} ${each.severity} ${each.message} ${each.suppressedBecause} ${each.place.file}`);
+  const alike = groupBy(
+    raised,
+    (each) => `${each.rule} ${each.severity} ${each.message} ${each.suppressedBecause} ${each.place.file}`,
+  );
   return [...alike.values()].flatMap(([first, ...rest]): Finding[] => {
     if (!first) return [];
     const { rule, severity, message, place, suppressedBecause } = first;

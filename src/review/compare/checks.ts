@@ -45,7 +45,8 @@ function compareRegulated(comparison: Comparison): void {
     if (direction && changed.get(pair.after.compartment) !== direction)
       add(direction, pair.after.name, pair.after.at('compartmentId'));
   }
-  const isTenancyRegulated = ({ tenancy }: Estate): boolean => [before, after].some((each) => each.compartments.has(tenancy));
+  const isTenancyRegulated = ({ tenancy }: Estate): boolean =>
+    [before, after].some((each) => each.compartments.has(tenancy));
   for (const { direction, loose, tight } of bothWays({ before, after })) {
     if (isTenancyRegulated(direction === 'wider' ? estates.after : estates.before)) continue;
     for (const name of without(tight.unknown, loose.names)) add(direction, `compartment ${name}`);
@@ -54,7 +55,9 @@ function compareRegulated(comparison: Comparison): void {
 
 function compareSuppressions({ changes }: Comparison, sides: Both<readonly Suppression[]>): void {
   for (const { direction, loose, tight } of bothWays(sides)) {
-    const known = new Set(tight.flatMap(({ rule, for: names = [''] }) => names.map((name) => `${rule} ${name.toLowerCase()}`)));
+    const known = new Set(
+      tight.flatMap(({ rule, for: names = [''] }) => names.map((name) => `${rule} ${name.toLowerCase()}`)),
+    );
     for (const { rule, for: names = [''], place } of loose) {
       for (const name of names) {
         if (known.has(`${rule} `) || known.has(`${rule} ${name.toLowerCase()}`)) continue;

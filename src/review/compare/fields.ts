@@ -102,13 +102,23 @@ export function unruledEffects(comparison: Comparison, { before, after }: Both<C
 export function compareUnruledFields({ before, after, changes }: Comparison): void {
   const kinds = ESTATE_KINDS.filter((kind) => kind !== KINDS.CONTROL && unruledFields(kind).length > 0);
   if (kinds.length === 0) return;
-  for (const pair of pairObjects(before.estate.description.declarations, after.estate.description.declarations, kinds)) {
+  for (const pair of pairObjects(
+    before.estate.description.declarations,
+    after.estate.description.declarations,
+    kinds,
+  )) {
     const item = pair.after ?? pair.before;
     if (!item) continue;
     const { kind, locate }: Declaration = item.declaration;
     for (const field of changedAmong(unruledFields(kind), kind, pair.before, pair.after)) {
       changes.add(
-        { direction: 'wider', kind: 'unknown', risk: 'high', what: `the ${titleOf(kind)}'s ${field} changes`, uncertainty: NO_RULE },
+        {
+          direction: 'wider',
+          kind: 'unknown',
+          risk: 'high',
+          what: `the ${titleOf(kind)}'s ${field} changes`,
+          uncertainty: NO_RULE,
+        },
         item.label,
         () => 'The new value may allow more.',
         () => [locate([field])],

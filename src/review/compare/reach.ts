@@ -38,8 +38,7 @@ export function compareReach(comparison: Comparison): void {
         const what = `access ${either(direction, 'now', 'no longer')} reaches the ${node.layer} node ${quote(node.name)}`;
         const hasMoved = direction === 'wider' && gone.has(node.name.toLowerCase());
         const isGuarded = !hasMoved && !loose.isForeign && !isOpen(estate, loose, now);
-        if (isGuarded && blindSpot === undefined)
-          notes.push(`${loose.name}: approved ${what}.`);
+        if (isGuarded && blindSpot === undefined) notes.push(`${loose.name}: approved ${what}.`);
         else {
           const moved = hasMoved ? 'a node of that name had another resource or layer, and so other terms' : undefined;
           const uncertainty = isGuarded ? blindSpot : moved;

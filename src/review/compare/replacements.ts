@@ -85,10 +85,7 @@ class ReplacementFinder {
 
     // Where one goes and another of its sort comes, nothing tells a new name from a new machine.
     const sortOf = ({ declaration: { values } }: Item): unknown => values.resourceType ?? values.layer;
-    const newcomers = groupBy(
-      pairs.flatMap(({ before, after }) => (before ? [] : (after ?? []))).reverse(),
-      sortOf,
-    );
+    const newcomers = groupBy(pairs.flatMap(({ before, after }) => (before ? [] : (after ?? []))).reverse(), sortOf);
     for (const { before, after } of pairs) {
       const candidates = before && !after ? newcomers.get(sortOf(before)) : undefined;
       const newcomer = candidates && (candidates.length > 1 ? candidates.pop() : candidates[0]);
@@ -134,7 +131,11 @@ function describe(succession: Succession): { replacement: Replacement; what: str
         ? 'That cuts off its agent, which has to enrol again, and ends the visits on it.'
         : `That cuts off ${own}any node enrolled by hand, ends its visits, and gives it a new OCID.`;
     const what = `the ${noun} ${uncertainty ? 'may be' : 'is'} replaced, since ${why}, which cuts off its ${noun === 'node' ? 'agent' : 'nodes'} and visits unless it is "moved"`;
-    return { replacement, what, loss: `Terraform deletes the ${noun} ${nameOf(before)} and makes ${nameOf(replacement.after)} anew. ${loss}` };
+    return {
+      replacement,
+      what,
+      loss: `Terraform deletes the ${noun} ${nameOf(before)} and makes ${nameOf(replacement.after)} anew. ${loss}`,
+    };
   });
 }
 

@@ -126,7 +126,8 @@ export function mergeDescriptions(parts: readonly Description[]): Description {
     regulated: parts.flatMap((part) => part.regulated ?? []),
     suppressions: parts.flatMap((part) => part.suppressions ?? []),
     installations: parts.some((part) => part.installations)
- ? new Map(parts.flatMap((part) => [...(part.installations ?? [])])) : undefined,
+      ? new Map(parts.flatMap((part) => [...(part.installations ?? [])]))
+      : undefined,
     signIn: parts.find((part) => part.signIn)?.signIn,
     isForOracle: parts.some((part) => part.isForOracle),
     isWhole: parts.some((part) => part.isWhole),

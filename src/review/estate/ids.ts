@@ -34,7 +34,7 @@ export function withoutLookups(declarations: readonly Declaration[]): Declaratio
       ({ values }) => spell(values[name]),
     );
     // A lookup within a compartment can be settled only after that of the compartment.
-    for (let known = -1; known < ids.size; ) {
+    for (let known = -1; known < ids.size;) {
       known = ids.size;
       for (const { id, values } of own) {
         const given = identity.filter((each) => values[each] !== undefined);

@@ -55,7 +55,7 @@ export function overlapsOf(
   later: readonly Period[],
 ): { before: Period; after: Period; span: Span }[] {
   const overlaps = [];
-  for (let [first, second] = [0, 0], before = earlier[0], after = later[0]; before && after; ) {
+  for (let [first, second] = [0, 0], before = earlier[0], after = later[0]; before && after;) {
     const span = { from: Math.max(before.from, after.from), to: Math.min(before.to, after.to) };
     overlaps.push({ before, after, span });
     if (before.to === span.to) before = earlier[++first];

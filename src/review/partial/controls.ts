@@ -20,7 +20,10 @@ function compareNamed(comparison: Comparison, unseen: Unseen, controls: Both<Con
     const { direction, loose, tight } = way;
     if (comparison.reportedApprovers.has(`${direction}\n${controls.before.id}\n${controls.after.id}`)) continue;
     const { users, groups }: Estate = comparison[direction === 'wider' ? 'after' : 'before'].estate;
-    for (const [field, entities] of [['approverGroupsList', groups], ['approversList', users]] as const) {
+    for (const [field, entities] of [
+      ['approverGroupsList', groups],
+      ['approversList', users],
+    ] as const) {
       const names = without(loose.terms[field], tight.terms[field]).map((id) => entities.get(id)?.name ?? id);
       if (names.length === 0) continue;
       unseen.add({

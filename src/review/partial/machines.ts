@@ -29,7 +29,11 @@ function changesOf({ before, after, now }: Comparison, resources: Both<Resource>
           example: 'The default control, or an assignment of this machine, may be declared elsewhere.',
         });
       }
-      if (loose.maintenance !== undefined && tight.maintenance === undefined && !loose.assignment?.approvesInMaintenance) {
+      if (
+        loose.maintenance !== undefined &&
+        tight.maintenance === undefined &&
+        !loose.assignment?.approvesInMaintenance
+      ) {
         found.push({
           direction,
           kind: 'maintenance',

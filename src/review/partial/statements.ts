@@ -61,7 +61,11 @@ class Coverage {
     return [...rule.permissions].every(
       (permission) =>
         plain.some(({ permissions }) => permissions.has(permission)) ||
-        this.implies(rule, candidates.filter(({ permissions }) => permissions.has(permission)), permission),
+        this.implies(
+          rule,
+          candidates.filter(({ permissions }) => permissions.has(permission)),
+          permission,
+        ),
     );
   }
 

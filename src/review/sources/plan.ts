@@ -165,7 +165,7 @@ function describe(
             address,
             id,
             isData: mode === 'data',
- isReplaced,
+            isReplaced,
             attributes: values,
             previous: earlier?.get(address)?.values,
             locate,
@@ -175,7 +175,12 @@ function describe(
   });
   const described = describeObjects(objects, 'is known only after the apply');
   const isForOracle = all.some(({ type }) => isOracles(type));
-  return { declarations: described.declarations, doubts: [...doubts, ...described.doubts], isForOracle, hasBareIds: true };
+  return {
+    declarations: described.declarations,
+    doubts: [...doubts, ...described.doubts],
+    isForOracle,
+    hasBareIds: true,
+  };
 }
 
 /** Reads both sides from the output of `terraform show -json PLAN`. */

@@ -13,8 +13,7 @@ const SPACE = /\s*/y;
 const NUMBER = /\d+(?![\w.])/y;
 const BOOLEAN = /(?:true|false)(?![\w.(-])/y;
 const CALL = /(\w+)\(/y;
-const REFERENCE =
-  /(var|local|(?:data\.)?[\w-]+\.[\w-]+)\.(outputs\.[\w-]+|\w+\[0\]\.id(?![\w-])|[\w-]+)/y;
+const REFERENCE = /(var|local|(?:data\.)?[\w-]+\.[\w-]+)\.(outputs\.[\w-]+|\w+\[0\]\.id(?![\w-])|[\w-]+)/y;
 
 /** The value of an object's attribute, or `UNKNOWN`. Variables are the attributes of `var`, and locals of `local`. */
 export type Lookup = (address: string, attribute: string) => unknown;
