@@ -1,5 +1,11 @@
 import { httpBackendSettings } from '../../src/client/stacks/http-backend';
-import { findSharedState, readStateVersion, sharedStatePath, uploadState } from '../../src/client/stacks/states';
+import {
+  delegateState,
+  findSharedState,
+  readStateVersion,
+  sharedStatePath,
+  uploadState,
+} from '../../src/client/stacks/states';
 import { withSerial } from '../../src/model/stacks/state';
 import { stateFile } from '../stacks/support';
 import { testBackend } from '../support/backend';
@@ -138,6 +144,64 @@ test('a ticket opens one state, for as long as its key and its permissions last'
   expect(await terraform(admin, { ...place, compartmentId: 'ocid1.compartment.oc1..mistyped' }).get()).toBe(403);
   await admin.identity.deleteApiKey({ userId: user.user, fingerprint: user.fingerprint });
   expect(await run.get()).toBe(401);
+});
+
+test('a delegated state is found where it was, by its team and by no other', async () => {
+  const [ours, theirs] = [await admin.compartment(), await admin.compartment()];
+  const team = await admin.member(`manage all-resources in compartment ${ours.name}`);
+  const rival = await admin.member(`manage all-resources in compartment ${theirs.name}`);
+  const place = newPlace();
+  const { id } = await uploadState(admin.client, place, Buffer.from(stateFile()));
+  async function expectShutOut({ client }, at = place) {
+    const run = terraform({ client }, at);
+    expect([await run.get(), await run.lock('a'), await run.put(stateFile({ serial: 9 }))]).toEqual([403, 403, 403]);
+    await expect(findSharedState(client, at)).rejects.toMatchObject({ status: 404 });
+  }
+  await expectShutOut(team);
+
+  await delegateState(admin.client, place, ours.id);
+  expect(await terraform(team, place).put(stateFile({ serial: 2 }))).toBe(200);
+  for (const { client } of [team, admin])
+    expect(await findSharedState(client, place)).toMatchObject({ id, compartmentId: ours.id, latest: { serial: 2 } });
+  for (const compartmentId of [backend.tenancy, ours.id])
+    expect(await admin.client.list('/opctl/v1/terraformStates', { compartmentId })).toContainEqual(
+      expect.objectContaining({ id }),
+    );
+  await expectShutOut(rival);
+  await expectShutOut(team, newPlace());
+  await expect(readStateVersion(rival.client, sharedStatePath({ id }, '/versions'))).rejects.toMatchObject({
+    status: 404,
+  });
+
+  // A team can neither pass it on nor plant a state where the administrator would find it.
+  const below = await admin.compartment({ compartmentId: ours.id });
+  await expect(delegateState(team.client, place, below.id)).rejects.toMatchObject({ status: 404 });
+  const namesake = { ...place, compartmentId: theirs.id };
+  await uploadState(rival.client, namesake, Buffer.from(stateFile({ lineage: 'planted' })));
+  await expect(delegateState(rival.client, namesake, backend.tenancy)).rejects.toMatchObject({ status: 404 });
+  expect(await terraform(admin, place).text()).toBe(stateFile({ serial: 2 }));
+  await refused(delegateState(admin.client, place, theirs.id), CONFLICT, /already exists/);
+  await refused(
+    admin.client.request({ method: 'POST', path: '/opctl/v1/terraformStates', body: place }),
+    CONFLICT,
+    /already exists/,
+  );
+  await expect(delegateState(admin.client, place, 'ocid1.compartment.oc1..mistyped')).rejects.toMatchObject({
+    status: 404,
+  });
+
+  expect((await delegateState(admin.client, place, backend.tenancy)).delegatedFrom).toBeUndefined();
+  await expectShutOut(team);
+});
+
+test('a permission on one name is enough to look that state up, and no other', async () => {
+  const place = newPlace();
+  const { client } = await admin.member(`manage terraform-states in tenancy where target.state.name = '${place.name}'`);
+  expect(await uploadState(client, place, Buffer.from(stateFile()))).toMatchObject({ latest: { serial: 1 } });
+  await expect(findSharedState(client, newPlace())).rejects.toMatchObject({ status: 404 });
+  await expect(client.list('/opctl/v1/terraformStates', { compartmentId: backend.tenancy })).rejects.toMatchObject({
+    status: 404,
+  });
 });
 
 test('a state that manages objects keeps itself and its compartment from being deleted', async () => {

@@ -41,6 +41,7 @@ const BODIES = {
   }),
   CreateTerraformState: place,
   UploadTerraformState: () => ({ tfStateBase64Encoded }),
+  DelegateTerraformState: () => ({ compartmentId: backend.tenancy }),
   ForceUnlockTerraformState: () => ({ lockId: 'any' }),
 };
 

@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { App, HttpBackend } from 'cdktf';
 import { AccessStack, Group, SharedState } from '../../constructs';
@@ -6,9 +6,11 @@ import { httpBackendSettings } from '../../src/client/stacks/http-backend';
 import { findSharedState, uploadState } from '../../src/client/stacks/states';
 import { ConfigFile } from '../../src/client/config-file';
 import { moveState } from '../../src/cli/stacks/move-state';
+import { StateStore } from '../../src/cli/stacks/state-store';
 import { testBackend } from '../support/backend';
 import { makeCertificate, modeOf, ROOT, scratch, write } from '../support/files';
 import { opctlIn, run, succeed } from '../support/process';
+import { proxyTo } from '../support/proxy';
 import { stateFile } from './support';
 
 let backend, admin;
@@ -148,5 +150,61 @@ test('opctl deploy moves its state to the backend, and two runners at once corru
   // The first machine follows its note, without the flag.
   expect(await opctlIn(home).json(['destroy', manifest('base'), '--auto-approve'], { env })).toMatchObject({
     destroy: 2,
+  });
+});
+
+test('an edit of a shared state starts over if another writer comes between', async () => {
+  const place = placeOf('edited');
+  await uploadState(admin.client, place, Buffer.from(stateFile()));
+  const proxy = await proxyTo(backend);
+  proxy.tamper = async ({ url }, reply) => {
+    if (url.endsWith('/latest') && JSON.parse(reply.text).serial === 1)
+      await uploadState(admin.client, place, Buffer.from(stateFile({ serial: 2, ids: ['a', 'b'] })));
+    return reply;
+  };
+  const states = new StateStore(scratch(), { config: proxy.config, sharedState: true }, { isReadOnly: false });
+  const said = jest.spyOn(console, 'error').mockImplementation(() => undefined);
+  await states.edit('edited', (text) => text.replaceAll('"a"', '"z"'));
+  said.mockRestore();
+  expect(await states.read('edited')).toBe(stateFile({ serial: 3, ids: ['z', 'b'] }));
+});
+
+test("a key with rights only in its team's compartment deploys with its own state, once that is delegated", async () => {
+  const compartment = await admin.compartment();
+  const { client, user, fingerprint } = await admin.member(
+    `use terraform-states in compartment ${compartment.name}`,
+    `manage linux-hosts in compartment ${compartment.name}`,
+  );
+  const folder = scratch();
+  const config = write(folder, 'config', readFileSync(backend.config, 'utf8'));
+  const keyFile = write(folder, 'team.pem', client.profile.privateKey.export({ type: 'pkcs8', format: 'pem' }));
+  chmodSync(keyFile, 0o600);
+  ConfigFile.edit(config, (file) => file.set('DEFAULT', { user, fingerprint, key_file: keyFile }));
+  function deploy(stack, ...names) {
+    const resources = Object.fromEntries(names.map((name) => [name, { type: 'LINUXHOST', compartment: 'team' }]));
+    const file = write(
+      scratch(),
+      'team.json',
+      JSON.stringify({ version: 1, compartments: { team: { id: compartment.id } }, resources }),
+    );
+    return ['deploy', file, '--stack', stack, '--auto-approve'];
+  }
+  const asTeam = (words) => opctlIn(scratch())([...words, '--shared-state', '--config', config]);
+  const asAdmin = (words) => opctlIn(backend.home).json(words);
+
+  await asAdmin(deploy('payments', 'db-1'));
+  expect(await asTeam(deploy('payments', 'db-1'))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('opctl state delegate payments --to COMPARTMENT'),
+  });
+  await asAdmin(['state', 'delegate', 'payments', '--to', compartment.name]);
+  expect(await asTeam(deploy('payments', 'db-1', 'db-2'))).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('1 added, 0 changed, 0 destroyed'),
+  });
+  expect(await asAdmin(deploy('payments', 'db-1', 'db-2'))).toMatchObject({ add: 0, destroy: 0 });
+  expect(await asTeam(deploy('access'))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('may not use the state'),
   });
 });

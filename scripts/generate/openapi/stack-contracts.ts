@@ -1,5 +1,5 @@
 import { FROM_OBJECT } from '../../../src/backend/saved-stacks/saving';
-import { UNLOCK_FIELDS, UPLOAD } from '../../../src/backend/states/states';
+import { DELEGATION_FIELDS, UNLOCK_FIELDS, UPLOAD } from '../../../src/backend/states/states';
 import { OPCTL_SERVICE, RESOURCE_MANAGER } from '../../../src/model/api';
 import { DRIFT_FIELDS, DRIFT_STATUSES, JOB, LOG_LEVELS } from '../../../src/model/stacks/job';
 import { STACK } from '../../../src/model/stacks/stack';
@@ -77,6 +77,10 @@ export const STACK_CONTRACTS: Contracts = {
   ...history('/opctl/v1/terraformStates/:id/versions'),
   'POST /opctl/v1/terraformStates/:id/versions': { ...wholeOf(TERRAFORM_STATE), body: input(UPLOAD) },
   'POST /opctl/v1/terraformStates/:id/actions/unlock': { ...wholeOf(TERRAFORM_STATE), body: input(UNLOCK_FIELDS) },
+  'POST /opctl/v1/terraformStates/:id/actions/delegate': {
+    ...wholeOf(TERRAFORM_STATE),
+    body: input(DELEGATION_FIELDS),
+  },
   [`GET ${HTTP_BACKEND}`]: { reply: STATE_FILE, others: { 204: 'The state is empty.' } },
   [`POST ${HTTP_BACKEND}`]: { query: { ID: { ...TEXT, description: 'The lock.' } }, body: STATE_FILE },
   [`POST ${HTTP_BACKEND}/lock`]: { ...LOCKING, query: { runId: { ...TEXT, description: 'Kept with the lock.' } } },

@@ -7,6 +7,7 @@ import { createObject } from '../collections/write-routes';
 import { ApiError, invalid } from '../http/errors';
 import type { Call, Reply, Route } from '../http/route';
 import { readState, type Snapshot, snapshotOf } from './history';
+import { findState, targetAt } from './lookup';
 import { prepared } from './prepared';
 import { advance, stateCollection } from './states';
 import { lockOf, type SharedState, sharedStates } from './tables';
@@ -29,8 +30,9 @@ function find(call: Call, access: 'get' | 'update'): Promise<SharedState | undef
   return forbidding(async () => {
     call.gate.admit(access === 'get' || termsOf(call.incoming).access === 'write', 'a ticket for writing');
     call.gate.admit(call.tree.get(compartmentId) !== undefined, 'a compartment that exists');
-    call.gate.require(stateCollection.need(access), { compartmentId, variables: { 'target.state.name': name } });
-    return sharedStates.findOne(call.database, { compartmentId, name });
+    const state = await findState(call.database, { compartmentId, name });
+    call.gate.require(stateCollection.need(access), targetAt(state ?? { compartmentId, name }));
+    return state;
   });
 }
 

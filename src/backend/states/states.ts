@@ -4,14 +4,15 @@ import { LARGEST_STATE, type StateLock, TERRAFORM_STATE, withSerial } from '../.
 import { countOf, quote } from '../../model/text';
 import { type Collection, needsFrom } from '../collections/collection';
 import { endpoint } from '../collections/operations';
-import { getRoute, listRoute, objectReply } from '../collections/read-routes';
-import { checkNameIsFree, loadFor } from '../collections/records';
+import { getRoute, listRoute, objectReply, type Scope } from '../collections/read-routes';
+import { checkCompartmentIsLive, commit, loadFor } from '../collections/records';
 import { createRoute, deleteRoute, loadForWrite } from '../collections/write-routes';
 import { conflict, invalid } from '../http/errors';
-import { bodyOf, flagParameter } from '../http/input';
+import { bodyOf, flagParameter, requiredParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { readState, type Snapshot, snapshotOf, storeState } from './history';
 import { historyRoutes } from './history-routes';
+import { findState, isFoundIn, targetAt } from './lookup';
 import { unpack } from './packing';
 import { prepared } from './prepared';
 import { lockOf, type SharedState, sharedStates } from './tables';
@@ -42,7 +43,9 @@ export const stateCollection: Collection<typeof TERRAFORM_STATE, SharedState> = 
   derive: ({ now }, record) => ({ lock: lockOf(record, now) }),
 
   async check(call, record) {
-    await checkNameIsFree(call, stateCollection, record, { compartmentId: record.compartmentId });
+    const other = await findState(call.database, record);
+    if (other && other.id !== record.id)
+      throw conflict(`The terraform state ${quote(record.name)} already exists: ${other.id}.`, ['name']);
     return record;
   },
 
@@ -127,10 +130,47 @@ async function unlock(call: Call): Promise<Reply> {
   return objectReply(call, stateCollection, await sharedStates.save(call.database, { ...state, lock: undefined }));
 }
 
+export const DELEGATION_FIELDS = {
+  compartmentId: { type: 'string', mode: 'required', format: 'ocid', description: 'Whose policies are to govern it.' },
+} as const;
+
+/**
+ * Hands a state to a compartment, while every run goes on finding it where it was made. Whoever can write a state can
+ * make its next deploy delete objects, so this takes the right to create it there, which no delegation gives.
+ */
+async function delegate(call: Call): Promise<Reply> {
+  const previous = await loadForWrite(call, stateCollection, 'delete');
+  const { compartmentId } = bodyOf(call, DELEGATION_FIELDS);
+  const { name, delegatedFrom: origin = previous.compartmentId } = previous;
+  const need = stateCollection.need('create');
+  call.gate.require(need, targetAt({ compartmentId: origin, name }));
+  call.gate.require({ ...need, path: ['compartmentId'] }, targetAt({ compartmentId, name }));
+  checkCompartmentIsLive(call, compartmentId);
+  const record = { ...previous, compartmentId, delegatedFrom: compartmentId === origin ? undefined : origin };
+  return objectReply(call, stateCollection, await commit(call, stateCollection, record, previous));
+}
+
+/** Asking for one name takes the permission on that state alone. */
+async function listScope(call: Call): Promise<Scope<SharedState>> {
+  const compartmentId = requiredParameter(call, 'compartmentId');
+  const { name } = call.query;
+  if (name !== undefined) {
+    const place = (await findState(call.database, { compartmentId, name })) ?? { compartmentId, name };
+    call.gate.require(stateCollection.need('list'), targetAt(place));
+    return { where: { compartmentId: place.compartmentId } };
+  }
+  call.gate.require(stateCollection.need('list'), { compartmentId });
+  return {
+    where: {},
+    keep: (state) => isFoundIn(state, compartmentId) && call.gate.allows('TERRAFORM_STATE_INSPECT', targetAt(state)),
+  };
+}
+
 const { path } = endpoint(stateCollection, 'get');
 
 export const sharedStateRoutes: Route[] = [
-  ...[listRoute, getRoute, createRoute, deleteRoute].map((build) => build(stateCollection)),
+  listRoute(stateCollection, listScope),
+  ...[getRoute, createRoute, deleteRoute].map((build) => build(stateCollection)),
   ...historyRoutes(`${path}/versions`, 'TerraformState', (call) => loadFor(call, stateCollection, 'get')),
   {
     ...{ method: 'POST', path: `${path}/versions`, operation: 'UploadTerraformState' },
@@ -138,4 +178,5 @@ export const sharedStateRoutes: Route[] = [
     ...prepared(readUpload, upload),
   },
   { method: 'POST', path: `${path}/actions/unlock`, operation: 'ForceUnlockTerraformState', handle: unlock },
+  { method: 'POST', path: `${path}/actions/delegate`, operation: 'DelegateTerraformState', handle: delegate },
 ];

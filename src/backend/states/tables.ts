@@ -3,6 +3,7 @@ import { type Stored, Table } from '../database/table';
 
 export interface SharedState extends Stored, StatePlace {
   readonly compartmentId: string;
+  readonly delegatedFrom?: string;
   readonly lock?: StateLock;
   readonly latest?: StateVersion;
 }

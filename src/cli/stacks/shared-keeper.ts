@@ -8,6 +8,8 @@ import {
   uploadState,
 } from '../../client/stacks/states';
 import type { SharedStateView, StateLock, StatePlace } from '../../model/stacks/state';
+import { quote } from '../../model/text';
+import { ownerOf } from './agents-stack';
 import { LOCK_WAIT_MINUTES, waitOut } from './stack-lock';
 import { applyChange, type StateChange, type StateKeeper } from './state-keeper';
 import type { HttpBackend } from './state-server';
@@ -26,8 +28,16 @@ export class SharedKeeper implements StateKeeper {
   ) {}
 
   /** Terraform says of a refusal only that its "auth" is "invalid". This says which permission is missing. */
-  find(): Promise<SharedStateView | undefined> {
-    return findSharedState(this.client, this.place);
+  async find(): Promise<SharedStateView | undefined> {
+    try {
+      return await findSharedState(this.client, this.place);
+    } catch (error) {
+      if (error instanceof ServiceError && error.status === 404) {
+        const command = `opctl state delegate ${ownerOf(this.place.name)} --to COMPARTMENT`;
+        error.message += `\nThis key may not use the state ${quote(this.place.name)}. For a team's key, an administrator first runs "${command}".`;
+      }
+      throw error;
+    }
   }
 
   async read(): Promise<string | undefined> {

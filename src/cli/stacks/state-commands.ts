@@ -6,6 +6,7 @@ import { collectionPath } from '../../client/paths';
 import { loadProfile } from '../../client/profile';
 import { httpBackendSettings } from '../../client/stacks/http-backend';
 import {
+  delegateState,
   readStateVersion,
   requireSharedState,
   sharedStatePath,
@@ -100,6 +101,28 @@ export async function move(options: StateFlags, stack: string): Promise<void> {
   const [client, place] = await locate(options, options.to ?? stack);
   const outcome = await (await import('./move-state')).moveState(client, home, stack, place);
   print(options, await requireSharedState(client, place), outcome);
+}
+
+/** Hands over the state of a stack together with that of its agents, which every deploy reads too. */
+export async function delegate(options: StateFlags, stack: string): Promise<void> {
+  const { agentsStackOf } = await import('./agents-stack');
+  const { moveState } = await import('./move-state');
+  const home = homeDirectory();
+  const [client, { compartmentId }] = await locate(options, stack);
+  const { to = '' } = options;
+  const destination = await findCompartmentId(client, to);
+  const states: SharedStateView[] = [];
+  for (const name of [stack, agentsStackOf(stack)]) {
+    const place = { compartmentId, name };
+    // The team would otherwise start from an empty state.
+    if (hasLocalState(home, name)) console.error(await moveState(client, home, name, place));
+    states.push(await delegateState(client, place, destination));
+  }
+  print(
+    options,
+    states,
+    `The policies of ${to} now govern the states ${states.map(({ name }) => name).join(' and ')}.`,
+  );
 }
 
 export async function unlock(options: StateFlags, name: string): Promise<void> {

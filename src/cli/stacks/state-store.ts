@@ -2,7 +2,6 @@ import { existsSync, readFileSync } from 'node:fs';
 import type { App, TerraformStack } from '../../../constructs/cdktf';
 import { keepAside, LostStateError, readLocalState, writeLocalState } from '../../../constructs/internal/local-state';
 import { hasLocalState, readForwarding, statePath } from '../../../constructs/internal/state-files';
-import { NODES_STACK } from '../../../stacks/nodes';
 import { Client } from '../../client/client';
 import { loadProfile } from '../../client/profile';
 import { messageOf, UserError } from '../../model/errors';
@@ -11,6 +10,7 @@ import { emptyState } from '../../model/stacks/state';
 import { notOneOf } from '../../model/text';
 import type { CommonOptions } from '../output';
 import { type Display, openStack, type Terraform } from '../terraform';
+import { ownerOf } from './agents-stack';
 import { LocalKeeper, serveReadOnly } from './local-keeper';
 import { moveState, writeForwarding } from './move-state';
 import { recoverRun, recoverRuns } from './recovery';
@@ -36,11 +36,6 @@ interface StoreMode {
 export interface RunOptions {
   /** A state's text to plan against in place of the stored one, or `''` for none. Nothing can be stored then. */
   readonly state?: string;
-}
-
-/** The stack that the user named, for one that installs its agents. */
-function ownerOf(stack: string): string {
-  return stack === NODES_STACK ? ACCESS_STACK : stack.replace(/\..*/, '');
 }
 
 /** Where `plan`, `deploy` and `destroy` keep the states of their stacks: in the home folder, or in the backend. */

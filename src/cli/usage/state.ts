@@ -24,6 +24,10 @@ export function addStateCommands(program: Command): void {
     '--to <name>',
     "default: the stack's name",
   );
+  command('delegate <stack>', "let a team's compartment govern a stack's state", 'delegate').requiredOption(
+    '--to <compartment>',
+    'its name or OCID',
+  );
   command('unlock <name>', 'end the lock of a run that has died', 'unlock').option('--auto-approve', 'do not ask');
   command('delete <name>', 'delete it', 'remove').option('--force', 'even if it still manages objects');
   command('env <name>', 'print the variables with which plain Terraform can use it for 12 hours', 'env');

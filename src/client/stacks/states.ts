@@ -37,6 +37,14 @@ export async function readStateVersion(client: Client, history: string, version 
   return Buffer.from(body.tfStateBase64Encoded, 'base64');
 }
 
+async function post(client: Client, path: string, body: object): Promise<SharedStateView> {
+  return (await client.request<SharedStateView>({ method: 'POST', path, body })).body;
+}
+
+async function findOrCreate(client: Client, place: StatePlace): Promise<SharedStateView> {
+  return (await findSharedState(client, place)) ?? post(client, collectionPath(TERRAFORM_STATE), place);
+}
+
 /** Makes the shared state if it is not there yet. */
 export async function uploadState(
   client: Client,
@@ -44,13 +52,19 @@ export async function uploadState(
   content: Buffer,
   isForced = false,
 ): Promise<SharedStateView> {
-  const post = async (path: string, body: object): Promise<SharedStateView> =>
-    (await client.request<SharedStateView>({ method: 'POST', path, body })).body;
-  const state = (await findSharedState(client, place)) ?? (await post(collectionPath(TERRAFORM_STATE), place));
-  return post(sharedStatePath(state, '/versions'), { tfStateBase64Encoded: content.toString('base64'), isForced });
+  const path = sharedStatePath(await findOrCreate(client, place), '/versions');
+  return post(client, path, { tfStateBase64Encoded: content.toString('base64'), isForced });
 }
 
-export async function unlockState(client: Client, state: SharedStateView, lock: StateLock): Promise<SharedStateView> {
-  const path = sharedStatePath(state, '/actions/unlock');
-  return (await client.request<SharedStateView>({ method: 'POST', path, body: { lockId: lock.id } })).body;
+/** Makes the shared state if it is not there yet, since its team may not. */
+export async function delegateState(
+  client: Client,
+  place: StatePlace,
+  compartmentId: string,
+): Promise<SharedStateView> {
+  return post(client, sharedStatePath(await findOrCreate(client, place), '/actions/delegate'), { compartmentId });
+}
+
+export function unlockState(client: Client, state: SharedStateView, lock: StateLock): Promise<SharedStateView> {
+  return post(client, sharedStatePath(state, '/actions/unlock'), { lockId: lock.id });
 }

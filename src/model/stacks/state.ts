@@ -48,6 +48,7 @@ export interface StateVersion extends StateFacts {
 
 export interface SharedStateView extends StatePlace {
   readonly id: string;
+  readonly delegatedFrom?: string;
   readonly lock?: StateLock;
   readonly latest?: StateVersion;
 }
@@ -65,6 +66,11 @@ export const TERRAFORM_STATE = {
     id: ID,
     lifecycleState: SIMPLE_STATE,
     timeCreated: TIME_CREATED,
+    delegatedFrom: {
+      type: 'string',
+      mode: 'computed',
+      description: 'The compartment in which it was made, and is still found, if it has been delegated to another.',
+    },
     lock: { type: 'object', mode: 'computed', description: 'Who is working on it.' },
     latest: { type: 'object', mode: 'computed', description: 'Its newest version.' },
   },
