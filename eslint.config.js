@@ -7,7 +7,8 @@ const LAYERS = {
   'src/model': [],
   'src/policy': ['model'],
   'src/review': ['model', 'policy'],
-  'src/manifest': ['model', 'policy', 'review'],
+  'src/intent': ['model', 'policy'],
+  'src/manifest': ['model', 'policy', 'review', 'intent'],
   'src/client': ['model'],
   'src/local': ['model', 'client'],
   'src/provider': ['model', 'policy', 'client'],
@@ -16,10 +17,10 @@ const LAYERS = {
   'src/install': ['model', 'client', 'local', 'agent'],
   'src/backend': ['model', 'policy', 'review'],
   'src/console': ['model'],
-  constructs: ['model', 'policy', 'manifest', 'review', 'client'],
+  constructs: ['model', 'policy', 'intent', 'manifest', 'review', 'client'],
   stacks: ['model', 'local', 'constructs'],
 };
-const WITHOUT_IO = ['src/model', 'src/policy', 'src/review'];
+const WITHOUT_IO = ['src/model', 'src/policy', 'src/intent', 'src/review'];
 const CDKTF = { regex: '^cdktf(/|$)', message: 'Import CDKTF through constructs/cdktf.ts.' };
 
 /** Resolves each relative import, since `../policy` may be a layer or a folder inside one. */

@@ -1,24 +1,39 @@
 import { Construct } from 'constructs';
+import { grantsOf } from '../src/intent/grants';
+import { lowerAssignment } from '../src/intent/lower';
 import { describeClash, findClash, type Scheduled } from '../src/model/governance';
-import { ASSIGNMENT } from '../src/model/kinds';
 import { quote } from '../src/model/text';
 import type { Window } from '../src/model/time';
-import * as bindings from './bindings/generated';
 import { TerraformStack, Token } from './cdktf';
-import { pathOf } from './internal/address';
-import { declare, refuse, type TagProps } from './internal/declare';
+import type { ICompartment } from './compartment';
+import { refuse, type TagProps } from './internal/declare';
 import { Grants } from './internal/grants';
+import { selectMachines } from './internal/machines';
+import { resolverOf } from './internal/resolver';
 import { dependOnLabels, label, labelled, shared } from './internal/stack-state';
 import { type TimeWindow, toWindow } from './internal/times';
 import { type IOperatorControl, logLabel } from './operator-control';
 import { type IResource, Resource } from './resource';
 import type { SyslogForwarding } from './syslog-forwarding';
 
-const FRAMINGS = { 'octet-counting': 'OCTET_COUNTING', newline: 'NEWLINE' } as const;
+/** Which of the app's machines an assignment governs. Everything that is given must hold. */
+export interface ResourceSelector {
+  /** Machines in this compartment and below it. Default: any. */
+  readonly compartment?: ICompartment;
+  /** Machines with all these free-form tags, ignoring case. Default: any. */
+  readonly tags?: Readonly<Record<string, string>>;
+  /** Machines with all these defined tags, by `NAMESPACE.KEY`. Default: any. */
+  readonly definedTags?: Readonly<Record<string, string>>;
+  /** Machines to leave out. Default: none. */
+  readonly except?: readonly IResource[];
+}
 
 export interface AssignmentProps extends TagProps {
   readonly control: IOperatorControl;
-  readonly resources: readonly IResource[];
+  /** Default: only those that `select` finds. */
+  readonly resources?: readonly IResource[];
+  /** Further machines of the control's type, out of the `Resource` constructs declared before it. Default: none. */
+  readonly select?: ResourceSelector;
   /** Limits the assignment to a span of time, during which it wins over the permanent one. Default: permanent. */
   readonly window?: TimeWindow;
   /** Why the control is assigned. Default: no comment. */
@@ -60,6 +75,7 @@ function positionIn(slots: readonly Slot[], from = ''): number {
  */
 export class Assignment extends Construct {
   private readonly window?: Window;
+  private readonly compartments = new Set<ICompartment>();
 
   constructor(
     scope: Construct,
@@ -68,12 +84,16 @@ export class Assignment extends Construct {
   ) {
     super(scope, id);
     this.window = props.window && toWindow(this, props.window);
-    for (const resource of props.resources) this.addResource(resource);
+    if (!props.resources && !props.select) refuse(this, 'give resources or select');
+    const { resources = [], select, control } = props;
+    const selected = select ? selectMachines(this, select, control.resourceType) : [];
+    const listed = new Set(resources);
+    for (const resource of [...resources, ...selected.filter((each) => !listed.has(each))]) this.addResource(resource);
   }
 
   /** Puts one more resource under the control. */
   addResource(resource: IResource): void {
-    const { control, comment, autoApproveDuringMaintenance, syslog, tags, definedTags } = this.props;
+    const { control } = this.props;
     if (resource.type !== control.resourceType) {
       refuse(
         this,
@@ -81,45 +101,16 @@ export class Assignment extends Construct {
       );
     }
     this.reserve(resource);
-    const input = {
-      operatorControlId: control.id,
-      compartmentId: resource.compartment.id,
-      resourceId: resource.id,
-      resourceName: resource.name,
-      resourceType: resource.type,
-      resourceCompartmentId: resource.compartment.id,
-      isEnforcedAlways: !this.window,
-      timeAssignmentFrom: this.window?.from,
-      timeAssignmentTo: this.window?.to,
-      isAutoApproveDuringMaintenance: autoApproveDuringMaintenance,
-      isLogForwarded: syslog && true,
-      isHypervisorLogForwarded: syslog?.hypervisorLogs,
-      remoteSyslogFraming: syslog?.framing && FRAMINGS[syslog.framing],
-      remoteSyslogServerAddress: syslog?.host,
-      remoteSyslogServerPort: syslog?.port,
-      remoteSyslogServerCACert: syslog?.caCertificate,
-      ...{ comment, tags, definedTags },
-    };
-    const address = [...pathOf(resource), ...this.windowKey()];
-    const binding = declare(this, ASSIGNMENT, bindings.OpctlOperatorControlAssignment, input, {
-      id: resource.node.addr,
-      address,
-    });
+    const intent = { ...this.props, window: this.window };
+    const binding = lowerAssignment(resolverOf(this), intent, resource, !Token.isUnresolved(this.window?.from));
     const { validateAssignmentTrigger: trigger } = this.props;
     if (trigger !== undefined) binding.addOverride('validate_assignment_trigger', trigger);
     if (!this.window) label(binding, permanentLabel(resource));
     dependOnLabels(binding, () => [logLabel(control), ...(this.window ? [permanentLabel(resource)] : [])]);
 
-    if (this.props.writeStatements === false) return;
-    const grants = Grants.in(this, resource.compartment);
-    for (const group of control.approverGroups ?? []) grants.allowGroupToApprove(group);
-    for (const user of control.approvers ?? []) grants.allowUserToApprove(user);
-    if (autoApproveDuringMaintenance) grants.allowMaintenanceCheck(resource.type);
-  }
-
-  private windowKey(): string[] {
-    if (!this.window) return [];
-    return Token.isUnresolved(this.window.from) ? ['', ...pathOf(this)] : [this.window.from];
+    if (this.compartments.has(resource.compartment)) return;
+    this.compartments.add(resource.compartment);
+    Grants.in(this, resource.compartment).add(grantsOf(intent), control);
   }
 
   private reserve(resource: IResource): void {

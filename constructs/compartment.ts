@@ -1,10 +1,12 @@
 import { Construct, type IConstruct } from 'constructs';
+import { lowerObject } from '../src/intent/lower';
 import { COMPARTMENT } from '../src/model/kinds';
-import * as bindings from './bindings/generated';
-import { claimAddress, label, shared } from './internal/stack-state';
-import { declare, type TagProps } from './internal/declare';
+import { label } from './internal/stack-state';
+import { CompartmentNames } from './internal/compartment-names';
+import type { TagProps } from './internal/declare';
+import { recordParent } from './internal/lineage';
 import { reference } from './internal/reference';
-import { OciTarget } from './oci/target';
+import { resolverOf, tenancyOf } from './internal/resolver';
 
 export interface ICompartment extends IConstruct {
   /** Its OCID. */
@@ -28,15 +30,7 @@ export interface CompartmentProps extends TagProps {
 export class Compartment extends Construct implements ICompartment {
   /** The root compartment of the profile's tenancy. */
   static tenancy(scope: Construct): ICompartment {
-    return shared(scope, 'tenancy', (parent, id) =>
-      reference(parent, id, (construct) => {
-        const oci = OciTarget.of(construct);
-        if (oci) return { id: oci.tenancyId, isTenancy: true };
-        const tenancy = new bindings.DataOpctlTenancy(construct, 'Lookup');
-        claimAddress(tenancy, 'current');
-        return { id: tenancy.id, isTenancy: true };
-      }),
-    );
+    return tenancyOf(scope);
   }
 
   /** Refers to a compartment that exists already. */
@@ -49,9 +43,10 @@ export class Compartment extends Construct implements ICompartment {
 
   constructor(scope: Construct, id: string, props: CompartmentProps = {}) {
     super(scope, id);
-    const { name = id, parent, description = '', tags, definedTags } = props;
-    const input = { name, description, compartmentId: parent?.id, tags, definedTags };
-    const binding = declare(this, COMPARTMENT, bindings.OpctlCompartment, input, { outlivesDependents: true });
+    const { name = id, parent } = props;
+    const binding = lowerObject(resolverOf(this), COMPARTMENT, { ...props, name });
+    if (parent) recordParent(this, parent);
+    CompartmentNames.of(this).add(name, this);
     label(binding, `compartment ${name}`);
     this.id = binding.id;
     this.name = name;

@@ -1,11 +1,12 @@
 import { Construct } from 'constructs';
+import { lowerObject } from '../src/intent/lower';
 import { EVENT_NAMES, type EventName, eventTypeOf } from '../src/model/event-types';
 import { EVENTS_RULE } from '../src/model/kinds';
 import { OCI_EVENTS } from '../src/model/stacks/oci';
 import { notOneOf } from '../src/model/text';
-import * as bindings from './bindings/generated';
-import { Compartment, type ICompartment } from './compartment';
-import { declare, refuse, type TagProps } from './internal/declare';
+import type { ICompartment } from './compartment';
+import { refuse, type TagProps } from './internal/declare';
+import { resolverOf } from './internal/resolver';
 import { encodeJson } from './internal/text';
 import type { INotificationTopic } from './notification-topic';
 import { OciTarget } from './oci/target';
@@ -40,19 +41,18 @@ export class EventsRule extends Construct {
 
   constructor(scope: Construct, id: string, props: EventsRuleProps) {
     super(scope, id);
-    const { topics, events, data, name = id, enabled = true, description, tags, definedTags } = props;
+    const { topics, events, data, name = id, enabled = true } = props;
     const stranger = events?.find((event) => !EVENT_NAMES.includes(event));
     if (stranger !== undefined) refuse(this, `events: ${notOneOf(stranger, EVENT_NAMES)}`);
     for (const event of events?.filter((each) => !OCI_EVENTS.includes(each)) ?? [])
       OciTarget.of(this)?.lacks(this, `event ${event}`);
     const condition = { ...(events && { eventType: events.map(eventTypeOf) }), ...(data && { data }) };
-    this.id = declare(this, EVENTS_RULE, bindings.OpctlEventsRule, {
+    const values = {
       displayName: name,
-      compartmentId: (props.compartment ?? Compartment.tenancy(this)).id,
       isEnabled: enabled,
       condition: encodeJson(condition),
       actions: { actions: topics.map((topic) => ({ actionType: 'ONS', topicId: topic.id, isEnabled: true })) },
-      ...{ description, tags, definedTags },
-    }).id;
+    };
+    this.id = lowerObject(resolverOf(this), EVENTS_RULE, props, { values }).id;
   }
 }

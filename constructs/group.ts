@@ -1,9 +1,12 @@
 import { Construct, type IConstruct } from 'constructs';
-import { GROUP, MEMBERSHIP } from '../src/model/kinds';
+import { addressOf } from '../src/intent/address';
+import { lowerMembership, lowerObject } from '../src/intent/lower';
+import { GROUP } from '../src/model/kinds';
 import * as bindings from './bindings/generated';
-import { addressOf, pathOf } from './internal/address';
-import { declare, type TagProps } from './internal/declare';
+import { pathOf } from './internal/address';
+import type { TagProps } from './internal/declare';
 import { reference } from './internal/reference';
+import { resolverOf } from './internal/resolver';
 import { label } from './internal/stack-state';
 import { escapeTemplates } from './internal/text';
 import { OciTarget } from './oci/target';
@@ -28,10 +31,7 @@ export interface GroupProps extends TagProps {
 }
 
 function addMember(this: IGroup, user: IUser): void {
-  const id = `Member ${user.node.addr}`;
-  if (this.node.tryFindChild(id)) return;
-  const address = [...pathOf(this), '', ...pathOf(user)];
-  declare(this, MEMBERSHIP, bindings.OpctlUserGroupMembership, { groupId: this.id, userId: user.id }, { id, address });
+  if (!this.node.tryFindChild(`Member ${user.node.addr}`)) lowerMembership(resolverOf(this), this, user);
 }
 
 /** Users who are granted permissions, or named as approvers, together. */
@@ -57,8 +57,8 @@ export class Group extends Construct implements IGroup {
 
   constructor(scope: Construct, id: string, props: GroupProps = {}) {
     super(scope, id);
-    const { name = id, description = '', members = [], tags, definedTags } = props;
-    const binding = declare(this, GROUP, bindings.OpctlGroup, { name, description, tags, definedTags });
+    const { name = id, members = [] } = props;
+    const binding = lowerObject(resolverOf(this), GROUP, { ...props, name });
     label(binding, `group ${name}`);
     this.id = binding.id;
     this.name = name;

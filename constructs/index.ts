@@ -9,7 +9,7 @@ export type { AgentSettings, BackendSettings, SshTarget, Target } from '../src/m
 export type { ResourceType } from '../src/model/resource-types';
 export { AccessChecks, type AccessChecksProps, type CheckSuppression } from './access-checks';
 export { AccessStack, type AccessStackProps, type TargetProps } from './access-stack';
-export { Assignment, type AssignmentProps } from './assignment';
+export { Assignment, type AssignmentProps, type ResourceSelector } from './assignment';
 export { Backend, type BackendProps, type IBackend } from './backend';
 export * from './bindings/generated';
 export { Compartment, type CompartmentProps, type ICompartment } from './compartment';
@@ -20,6 +20,7 @@ export { HostStack, type HostStackProps } from './host-stack';
 export type { TagProps } from './internal/declare';
 export type { TimeWindow } from './internal/times';
 export { type ILogGroup, LogGroup, type LogGroupProps } from './log-group';
+export { Moved, type MovedProps } from './moved';
 export { type INode, Node, type NodeAttributes, type NodeProps } from './node';
 export { NodeAgent, type NodeAgentProps } from './node-agent';
 export { type INotificationTopic, NotificationTopic, type NotificationTopicProps } from './notification-topic';

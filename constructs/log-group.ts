@@ -1,9 +1,10 @@
 import { Construct, type IConstruct } from 'constructs';
+import { lowerObject } from '../src/intent/lower';
 import { LOG_GROUP } from '../src/model/kinds';
-import * as bindings from './bindings/generated';
-import { Compartment, type ICompartment } from './compartment';
-import { declare, type TagProps } from './internal/declare';
+import type { ICompartment } from './compartment';
+import type { TagProps } from './internal/declare';
 import { reference } from './internal/reference';
+import { resolverOf } from './internal/resolver';
 
 export interface ILogGroup extends IConstruct {
   /** Its OCID. */
@@ -30,8 +31,6 @@ export class LogGroup extends Construct implements ILogGroup {
 
   constructor(scope: Construct, id: string, props: LogGroupProps = {}) {
     super(scope, id);
-    const { name = id, compartment = Compartment.tenancy(this), ...others } = props;
-    const input = { ...others, displayName: name, compartmentId: compartment.id };
-    this.id = declare(this, LOG_GROUP, bindings.OpctlLogGroup, input, { outlivesDependents: true }).id;
+    this.id = lowerObject(resolverOf(this), LOG_GROUP, { ...props, name: props.name ?? id }).id;
   }
 }

@@ -1,9 +1,9 @@
 import { Construct, type IConstruct } from 'constructs';
+import { lowerObject } from '../src/intent/lower';
 import type { Layer } from '../src/model/actions/action';
 import { NODE } from '../src/model/kinds';
-import * as bindings from './bindings/generated';
-import { declare } from './internal/declare';
 import { reference } from './internal/reference';
+import { resolverOf } from './internal/resolver';
 import type { IResource } from './resource';
 
 export interface NodeAttributes {
@@ -36,9 +36,10 @@ export class Node extends Construct implements INode {
   readonly name: string;
   readonly resourceName: string;
 
-  constructor(scope: Construct, id: string, { resource, name = id, ...others }: NodeProps) {
+  constructor(scope: Construct, id: string, props: NodeProps) {
     super(scope, id);
-    this.id = declare(this, NODE, bindings.OpctlNode, { ...others, name, resourceId: resource.id }).id;
+    const { resource, name = id } = props;
+    this.id = lowerObject(resolverOf(this), NODE, { ...props, name }).id;
     this.name = name;
     this.resourceName = resource.name;
   }

@@ -1,8 +1,9 @@
 import { Construct, type IConstruct } from 'constructs';
+import { lowerObject } from '../src/intent/lower';
 import { TOPIC } from '../src/model/kinds';
-import * as bindings from './bindings/generated';
 import { Compartment, type ICompartment } from './compartment';
-import { declare, type TagProps } from './internal/declare';
+import type { TagProps } from './internal/declare';
+import { resolverOf } from './internal/resolver';
 import { reference } from './internal/reference';
 
 export interface INotificationTopic extends IConstruct {
@@ -33,9 +34,8 @@ export class NotificationTopic extends Construct implements INotificationTopic {
 
   constructor(scope: Construct, id: string, props: NotificationTopicProps = {}) {
     super(scope, id);
-    const { name = id, description, tags, definedTags } = props;
+    const { name = id } = props;
     this.compartment = props.compartment ?? Compartment.tenancy(this);
-    const input = { name, description, compartmentId: this.compartment.id, tags, definedTags };
-    this.id = declare(this, TOPIC, bindings.OpctlNotificationTopic, input).id;
+    this.id = lowerObject(resolverOf(this), TOPIC, props, { values: { name } }).id;
   }
 }

@@ -1,12 +1,12 @@
 import { Construct, type IConstruct } from 'constructs';
+import { lowerAction } from '../src/intent/lower';
 import type { CagedActionName } from '../src/model/actions';
 import type { Cage, Layer } from '../src/model/actions/action';
 import { customNameProblem } from '../src/model/actions/names';
-import { CUSTOM_ACTION } from '../src/model/kinds';
 import type { ResourceType } from '../src/model/resource-types';
-import * as bindings from './bindings/generated';
 import { Token } from './cdktf';
-import { declare, refuse, type TagProps } from './internal/declare';
+import { refuse, type TagProps } from './internal/declare';
+import { resolverOf } from './internal/resolver';
 import { OciTarget } from './oci/target';
 
 export interface IOperatorAction extends IConstruct {
@@ -50,10 +50,7 @@ export class OperatorAction extends Construct implements IOperatorAction {
   constructor(scope: Construct, id: string, props: OperatorActionProps) {
     super(scope, id);
     const { name = id } = props;
-    // Known by its name: a successor under another address could not be created while this one holds the name.
-    const address = Token.isUnresolved(name) ? undefined : [name.toUpperCase()];
-    const options = { address, outlivesDependents: true } as const;
-    const binding = declare(this, CUSTOM_ACTION, bindings.OpctlOperatorAction, { ...props, name }, options);
+    const binding = lowerAction(resolverOf(this), { ...props, name }, !Token.isUnresolved(name));
     this.id = binding.id;
     this.name = name;
     this.reference = binding.name;

@@ -1,17 +1,16 @@
 import { Construct, type IConstruct } from 'constructs';
+import { lowerControl } from '../src/intent/lower';
 import { actionProblem, type BuiltInActionName } from '../src/model/actions';
 import { mayBeCustom } from '../src/model/actions/names';
-import { durationProblem, parseDuration } from '../src/model/duration';
-import { DEFAULT_CONTROL_NAME, defaultNameProblem, USE_IAM_POLICY } from '../src/model/governance';
-import { CONTROL, LOG } from '../src/model/kinds';
-import { ACCESS_LOG_SOURCE } from '../src/model/kinds/logging';
+import { durationProblem } from '../src/model/duration';
+import { defaultNameProblem, USE_IAM_POLICY } from '../src/model/governance';
 import type { ResourceType } from '../src/model/resource-types';
-import * as bindings from './bindings/generated';
 import { Token } from './cdktf';
 import { Compartment, type ICompartment } from './compartment';
 import type { IGroup } from './group';
-import { declare, refuse, type TagProps } from './internal/declare';
+import { refuse, type TagProps } from './internal/declare';
 import { reference } from './internal/reference';
+import { resolverOf } from './internal/resolver';
 import { label } from './internal/stack-state';
 import type { ILogGroup } from './log-group';
 import type { INotificationTopic } from './notification-topic';
@@ -104,7 +103,7 @@ export class OperatorControl extends Construct implements IOperatorControl {
       approverGroups = [],
       approvers = [],
     } = props;
-    const { resourceType, maxDuration, description, tags, definedTags } = props;
+    const { resourceType, maxDuration } = props;
     const problem = defaultNameProblem(name, compartment.isTenancy === true);
     if (problem) refuse(this, problem);
     const badDuration = maxDuration !== undefined && durationProblem(maxDuration);
@@ -118,33 +117,15 @@ export class OperatorControl extends Construct implements IOperatorControl {
     this.approverGroups = approverGroups === USE_IAM_POLICY ? [] : approverGroups;
     this.approvers = approvers;
 
-    const input = {
-      operatorControlName: name,
-      compartmentId: compartment.id,
-      isFullyPreApproved: preApproved === 'all',
-      preApprovedOpActionList: preApproved === 'all' ? [] : this.referencesTo(preApproved),
-      approverGroupsList:
-        approverGroups === USE_IAM_POLICY ? [USE_IAM_POLICY] : approverGroups.map((group) => group.id),
-      approversList: approvers.map((user) => user.id),
-      numberOfApprovers: props.approvals,
-      maxDurationSeconds: maxDuration === undefined ? undefined : parseDuration(maxDuration),
-      isOutputRecorded: props.recordOutput,
-      permittedNationalities: props.operators?.nationalities,
-      permittedLocations: props.operators?.locations,
-      systemMessage: props.message,
-      emailIdList: props.notify,
-      notificationTopicId: props.notificationTopic?.id,
-      ...{ resourceType, description, tags, definedTags },
-    };
-    // A default is known by its type: renaming its construct must not leave the type without one for a moment.
-    const address = name === DEFAULT_CONTROL_NAME ? [`${name}-${resourceType}`] : undefined;
-    this.id = declare(this, CONTROL, bindings.OpctlOperatorControl, input, { address, outlivesDependents: true }).id;
-    if (props.log) this.addLog(props.log, address);
+    if (preApproved !== 'all') this.checkActions(preApproved);
+    const { control, log } = lowerControl(resolverOf(this), { ...props, name });
+    this.id = control.id;
+    if (log) label(log, logLabel(this));
   }
 
-  private referencesTo(actions: readonly (BuiltInActionName | IOperatorAction)[]): string[] {
+  private checkActions(actions: readonly (BuiltInActionName | IOperatorAction)[]): void {
     const { resourceType } = this;
-    return actions.map((action, index) => {
+    for (const [index, action] of actions.entries()) {
       const isName = typeof action === 'string';
       const { name, resourceTypes = [resourceType] } = isName ? { name: action } : action;
       const isKnown = ![name, [name], resourceType, resourceTypes, ...resourceTypes].some((each) =>
@@ -154,18 +135,6 @@ export class OperatorControl extends Construct implements IOperatorControl {
       // By name alone, Terraform would not know that the action has to exist first.
       const hint = isName && mayBeCustom(name) ? ' (give a custom action as an OperatorAction)' : '';
       if (problem) refuse(this, `preApproved[${index}]: ${problem}${hint}`);
-      return isName ? action : action.reference;
-    });
-  }
-
-  private addLog({ group, retentionDays, name }: ControlLog, address?: readonly string[]): void {
-    const input = {
-      displayName: name ?? address?.[0] ?? this.name,
-      logGroupId: group.id,
-      logType: 'SERVICE',
-      retentionDuration: retentionDays,
-      configuration: { source: { ...ACCESS_LOG_SOURCE, resource: this.id } },
-    };
-    label(declare(this, LOG, bindings.OpctlLog, input, { id: 'Log', address }), logLabel(this));
+    }
   }
 }

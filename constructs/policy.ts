@@ -1,13 +1,15 @@
 import { Construct } from 'constructs';
+import { lowerObject } from '../src/intent/lower';
 import { POLICY } from '../src/model/kinds';
 import { OUR_IAM_TYPES } from '../src/model/stacks/oci';
 import { orFault, parseStatement } from '../src/policy/parse';
 import { type Statement, StatementError } from '../src/policy/syntax';
-import * as bindings from './bindings/generated';
 import { Token } from './cdktf';
 import { Compartment, type ICompartment } from './compartment';
-import { declare, refuse, type TagProps } from './internal/declare';
+import { refuse, type TagProps } from './internal/declare';
+import { resolverOf } from './internal/resolver';
 import { dependOnLabels } from './internal/stack-state';
+import { countStatements } from './internal/statement-limit';
 import { OciTarget } from './oci/target';
 
 export interface PolicyProps extends TagProps {
@@ -43,13 +45,9 @@ export class Policy extends Construct {
 
   constructor(scope: Construct, id: string, props: PolicyProps) {
     super(scope, id);
-    const { name = id, compartment = Compartment.tenancy(this), description = '', ...others } = props;
-    const binding = declare(this, POLICY, bindings.OpctlPolicy, {
-      ...others,
-      name,
-      description,
-      compartmentId: compartment.id,
-    });
+    const { name = id, compartment = Compartment.tenancy(this) } = props;
+    const binding = lowerObject(resolverOf(this), POLICY, { ...props, name });
+    countStatements(this, compartment, () => props.statements.length);
     const labels = props.statements.flatMap((text, index) => {
       const statement = orFault(() => parseStatement(text));
       if (!(statement instanceof StatementError)) {

@@ -1,10 +1,12 @@
 import { Construct, type IConstruct } from 'constructs';
-import { RESOURCE } from '../src/model/kinds';
+import { lowerResource } from '../src/intent/lower';
+import type { LoweredObject } from '../src/intent/resolver';
 import type { ResourceType } from '../src/model/resource-types';
-import * as bindings from './bindings/generated';
 import { Compartment, type ICompartment } from './compartment';
-import { checked, declare, type TagProps } from './internal/declare';
+import { check, type TagProps } from './internal/declare';
 import { reference } from './internal/reference';
+import { recordMachine } from './internal/machines';
+import { resolverOf } from './internal/resolver';
 import { type TimeWindow, toWindow } from './internal/times';
 import { OciTarget } from './oci/target';
 
@@ -48,17 +50,21 @@ export class Resource extends Construct implements IResource {
 
   constructor(scope: Construct, id: string, props: ResourceProps) {
     super(scope, id);
-    const { type, name = id, compartment = Compartment.tenancy(this), maintenanceWindows, ...others } = props;
-    const windows = maintenanceWindows?.map((window) => toWindow(this, window));
-    const input = { ...others, name, resourceType: type, compartmentId: compartment.id, maintenanceWindows: windows };
+    const { type, name = id, compartment = Compartment.tenancy(this) } = props;
+    const maintenanceWindows = props.maintenanceWindows?.map((window) => toWindow(this, window));
     const oci = OciTarget.of(this);
-    // On Oracle Cloud a machine exists already, and only its OCID is needed.
-    oci?.check(this, RESOURCE, checked(this, RESOURCE, input));
-    this.id = oci
-      ? (props.existingId ?? oci.machineVariable(this, name))
-      : declare(this, RESOURCE, bindings.OpctlResource, input).id;
+    const resolver = resolverOf(this);
+    const declare = (object: LoweredObject): { id: string } => {
+      if (!oci) return resolver.declare(object);
+      // On Oracle Cloud a machine exists already, and only its OCID is needed.
+      check(this, object);
+      oci.check(this, object.kind, object.values);
+      return { id: props.existingId ?? oci.machineVariable(this, name) };
+    };
+    this.id = lowerResource({ ...resolver, declare }, { ...props, name, maintenanceWindows }).id;
     this.name = name;
     this.type = type;
     this.compartment = compartment;
+    recordMachine(this, props);
   }
 }

@@ -1,10 +1,11 @@
 import { Construct } from 'constructs';
+import { lowerObject } from '../src/intent/lower';
 import { deliveryPolicyOf } from '../src/model/delivery-policy';
 import { durationProblem, parseDuration } from '../src/model/duration';
 import { SUBSCRIPTION } from '../src/model/kinds';
-import * as bindings from './bindings/generated';
-import { Compartment, type ICompartment } from './compartment';
-import { declare, refuse, type TagProps } from './internal/declare';
+import type { ICompartment } from './compartment';
+import { refuse, type TagProps } from './internal/declare';
+import { resolverOf } from './internal/resolver';
 import type { INotificationTopic } from './notification-topic';
 
 const PROTOCOLS = { email: 'EMAIL', webhook: 'CUSTOM_HTTPS', slack: 'SLACK' } as const;
@@ -27,20 +28,20 @@ export class Subscription extends Construct {
 
   constructor(scope: Construct, id: string, props: SubscriptionProps) {
     super(scope, id);
-    const { topic, to, retryFor, tags, definedTags } = props;
+    const { topic, to, retryFor } = props;
     const [receiver, ...others] = Object.entries(to) as [keyof typeof PROTOCOLS, string][];
     if (!receiver || others.length > 0 || !Object.hasOwn(PROTOCOLS, receiver[0])) {
       refuse(this, 'to: must have exactly one of email, webhook and slack');
     }
     const problem = retryFor !== undefined && durationProblem(retryFor);
     if (problem) refuse(this, `retryFor: ${problem}`);
-    this.id = declare(this, SUBSCRIPTION, bindings.OpctlSubscription, {
+    const values = {
       topicId: topic.id,
-      compartmentId: (props.compartment ?? topic.compartment ?? Compartment.tenancy(this)).id,
       protocol: PROTOCOLS[receiver[0]],
       endpoint: receiver[1],
       deliverPolicy: retryFor && deliveryPolicyOf(Number(parseDuration(retryFor)) * 1000),
-      ...{ tags, definedTags },
-    }).id;
+    };
+    const compartment = props.compartment ?? topic.compartment;
+    this.id = lowerObject(resolverOf(this), SUBSCRIPTION, { ...props, compartment }, { values }).id;
   }
 }

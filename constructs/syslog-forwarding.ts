@@ -1,6 +1,5 @@
 import { Construct } from 'constructs';
-
-const SYSLOG_TLS_PORT = 6514;
+import { SYSLOG_TLS_PORT } from '../src/intent/lower';
 
 export interface SyslogForwardingProps {
   /** The server's name or IP address. */

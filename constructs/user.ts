@@ -1,9 +1,11 @@
 import { Construct, type IConstruct } from 'constructs';
-import { API_KEY, USER } from '../src/model/kinds';
+import { addressOf } from '../src/intent/address';
+import { lowerUser } from '../src/intent/lower';
 import * as bindings from './bindings/generated';
-import { addressOf, pathOf } from './internal/address';
-import { declare, type TagProps } from './internal/declare';
+import { pathOf } from './internal/address';
+import type { TagProps } from './internal/declare';
 import { reference } from './internal/reference';
+import { resolverOf } from './internal/resolver';
 import { label } from './internal/stack-state';
 import { escapeTemplates } from './internal/text';
 import { OciTarget } from './oci/target';
@@ -49,12 +51,9 @@ export class User extends Construct implements IUser {
 
   constructor(scope: Construct, id: string, props: UserProps = {}) {
     super(scope, id);
-    const { name = id, description = '', email, publicKey, tags, definedTags } = props;
-    const binding = declare(this, USER, bindings.OpctlUser, { name, description, email, tags, definedTags });
+    const { name = id } = props;
+    const binding = lowerUser(resolverOf(this), { ...props, name });
     label(binding, `user ${name}`);
-    if (publicKey !== undefined) {
-      declare(this, API_KEY, bindings.OpctlApiKey, { userId: binding.id, keyValue: publicKey }, { id: 'Key' });
-    }
     this.id = binding.id;
     this.name = name;
   }

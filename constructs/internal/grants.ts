@@ -1,24 +1,13 @@
 import { Construct, type IConstruct } from 'constructs';
-import { FORMATS } from '../../src/model/formats';
-import { POLICY } from '../../src/model/kinds';
-import { maintenanceIamTypes, type ResourceType, SERVICE_PRINCIPAL_TYPE } from '../../src/model/resource-types';
-import { RESERVED_WORDS } from '../../src/policy/parse';
-import * as bindings from '../bindings/generated';
+import { type Grant, GrantsPolicy } from '../../src/intent/grants';
 import { Lazy, TerraformStack, type TerraformResource } from '../cdktf';
 import type { ICompartment } from '../compartment';
-import type { IGroup } from '../group';
-import type { IUser } from '../user';
-import { addressOf, pathOf } from './address';
+import type { IOperatorControl } from '../operator-control';
+import { pathOf } from './address';
+import { CompartmentNames } from './compartment-names';
 import { declare } from './declare';
-import { dependOnLabels, labelled, shared } from './stack-state';
-
-const APPROVING = 'use operator-control-accessrequest';
-
-/** A name as a statement spells it, or nothing where only the OCID is safe to use. */
-function spell(name: string | undefined): string | undefined {
-  if (name === undefined || FORMATS.userName.problem(name)) return undefined;
-  return RESERVED_WORDS.includes(name.toLowerCase()) || /^ocid1\./i.test(name) ? `'${name}'` : name;
-}
+import { dependOnLabels, shared } from './stack-state';
+import { countStatements } from './statement-limit';
 
 /** The one policy that holds all statements which a stack's assignments need in a compartment. */
 export class Grants extends Construct {
@@ -26,9 +15,9 @@ export class Grants extends Construct {
     return shared(member, `grants ${compartment.node.addr}`, (scope, id) => new Grants(scope, id, compartment));
   }
 
-  private readonly statements = new Map<string, { readonly grant: string; readonly condition: string }>();
+  private readonly policy: GrantsPolicy;
   private readonly labels = new Set<string>();
-  private policy?: TerraformResource;
+  private binding?: TerraformResource;
 
   private constructor(
     scope: Construct,
@@ -36,49 +25,24 @@ export class Grants extends Construct {
     private readonly compartment: ICompartment,
   ) {
     super(scope, id);
+    this.policy = new GrantsPolicy(compartment);
   }
 
-  allowGroupToApprove({ id, name }: IGroup): void {
-    this.labels.add(`group ${name}`);
-    this.add(`allow group ${spell(name) ?? `id ${id}`} to ${APPROVING}`);
-  }
-
-  allowUserToApprove({ id, name }: IUser): void {
-    this.labels.add(`user ${name}`);
-    this.add(`allow any-user to ${APPROVING}`, spell(name) ? `request.user.name='${name}'` : `request.user.id='${id}'`);
-  }
-
-  allowMaintenanceCheck(type: ResourceType): void {
-    for (const iamType of maintenanceIamTypes(type)) {
-      this.add(`allow any-user to inspect ${iamType}`, `request.principal.type='${SERVICE_PRINCIPAL_TYPE}'`);
-    }
-  }
-
-  private add(grant: string, condition = ''): void {
-    this.statements.set(`${grant} ${condition}`, { grant, condition });
-    this.policy ??= this.declarePolicy();
+  add(grants: readonly Grant[], { approverGroups = [], approvers = [] }: IOperatorControl): void {
+    if (grants.length === 0) return;
+    for (const grant of grants) this.policy.add(grant);
+    for (const { name } of approverGroups) this.labels.add(`group ${name}`);
+    for (const { name } of approvers) this.labels.add(`user ${name}`);
+    this.binding ??= this.declarePolicy();
   }
 
   private declarePolicy(): TerraformResource {
-    const place = this.compartment.isTenancy ? ['@tenancy'] : pathOf(this.compartment);
-    const input = {
-      name: addressOf(['opctl', TerraformStack.of(this).node.id, ...place]),
-      description: 'Written by cdktf-opctl: what the assignments in this compartment need.',
-      compartmentId: this.compartment.id,
-      statements: Lazy.listValue({ produce: () => this.render() }),
-    };
-    const policy = declare(this, POLICY, bindings.OpctlPolicy, input, { address: ['grants', ...place] });
-    dependOnLabels(policy, () => [...this.labels]);
-    return policy;
-  }
-
-  private render(): string[] {
-    const { id, name, isTenancy } = this.compartment;
-    // A name reads better in a plan, but is ambiguous if a child compartment could have it too.
-    const isUnique = labelled(this, `compartment ${name}`).length === 1;
-    const location = isTenancy ? 'tenancy' : `compartment ${(isUnique && spell(name)) || `id ${id}`}`;
-    return [...this.statements.values()]
-      .map(({ grant, condition }) => `${grant} in ${location}${condition && ` where ${condition}`}`)
-      .sort();
+    const produce = (): string[] =>
+      this.policy.statements(CompartmentNames.of(this).isUnique(this.compartment)).map(({ text }) => text);
+    const stack = TerraformStack.of(this).node.id;
+    const binding = declare(this, this.policy.lower(stack, pathOf(this.compartment), Lazy.listValue({ produce })));
+    dependOnLabels(binding, () => [...this.labels]);
+    countStatements(this, this.compartment, () => produce().length);
+    return binding;
   }
 }

@@ -1,7 +1,7 @@
 import type { IConstruct } from 'constructs';
-import { pathOf } from '../../src/manifest/describe';
+import { regulatedPaths } from '../../src/manifest/regulated';
 import { KEEPABLE } from '../../src/manifest/imports';
-import type { Manifest } from '../../src/manifest/types';
+import type { Manifest, Sections } from '../../src/manifest/types';
 import type { Values } from '../../src/model/fields';
 import { TerraformResource, TerraformStack } from '../cdktf';
 import { addCheckSettings } from './check-settings';
@@ -13,9 +13,9 @@ const PARTS: Readonly<Record<string, string[]>> = {
 };
 
 /** Applies a manifest's `checks` and `imports` to the constructs that were made from it. */
-export function applySettings(fleet: IConstruct, manifest: Manifest): void {
+export function applySettings(fleet: IConstruct, manifest: Manifest, estate: Sections): void {
   const { checks, imports } = manifest;
-  addCheckSettings(fleet, checks?.regulated?.map((key) => pathOf(manifest, key)) ?? [], checks?.suppress ?? []);
+  addCheckSettings(fleet, regulatedPaths(manifest, estate), checks?.suppress ?? []);
   if (!imports) return;
   // An entry that has been removed leaves its import behind, which Terraform would refuse.
   for (const resource of TerraformStack.of(fleet).node.findAll().filter(TerraformResource.isTerraformResource)) {

@@ -1,4 +1,5 @@
 import { Construct, type IConstruct } from 'constructs';
+import type { LoweredObject } from '../../src/intent/resolver';
 import { Lazy, type TerraformElement, type TerraformResource, TerraformStack } from '../cdktf';
 import { Section } from './address';
 
@@ -17,6 +18,7 @@ export function shared<T extends Construct>(
 class Registry extends Construct {
   readonly addresses = new Map<string, IConstruct>();
   readonly byLabel = new Map<string, TerraformResource[]>();
+  readonly objects = new Map<TerraformResource, LoweredObject>();
 }
 
 function registryOf(member: IConstruct): Registry {
@@ -30,6 +32,15 @@ export function claimAddress(element: TerraformElement & { terraformResourceType
   if (other) throw new Error(`${element.node.path} and ${other.node.path} would both be ${address}`);
   addresses.set(address, element);
   element.overrideLogicalId(name);
+}
+
+export function recordObject(resource: TerraformResource, object: LoweredObject): void {
+  registryOf(resource).objects.set(resource, object);
+}
+
+/** What this library's constructs have declared in a stack. */
+export function objectsIn(member: IConstruct): ReadonlyMap<TerraformResource, LoweredObject> {
+  return registryOf(member).objects;
 }
 
 export function label(resource: TerraformResource, text: string): void {

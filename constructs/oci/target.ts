@@ -1,9 +1,10 @@
 import type { Construct, IConstruct } from 'constructs';
+import { addressOf } from '../../src/intent/address';
 import type { Values } from '../../src/model/fields';
 import type { Kind } from '../../src/model/kinds/kind';
 import { OUR_RESOURCE_TYPE, TENANCY_VARIABLE } from '../../src/model/stacks/oci';
 import { Token, TerraformStack, TerraformVariable, type TerraformMetaArguments } from '../cdktf';
-import { addressOf, pathOf, Section } from '../internal/address';
+import { pathOf, Section } from '../internal/address';
 import { escapeTemplates } from '../internal/text';
 import { OciLookup, OciProvider, OciResource } from './elements';
 import { ociAttributes } from './translate';

@@ -1,5 +1,6 @@
 import { BACKEND_SCHEMA } from '../../src/manifest/hosts-schema';
-import { CHECKS_SCHEMA, IMPORT_SCHEMA, MANIFEST_SCHEMA, type Schema, SECTION_NAMES } from '../../src/manifest/schema';
+import { CHECKS_SCHEMA, IMPORT_SCHEMA, MANIFEST_SCHEMA, MOVE_SCHEMA, type Schema } from '../../src/manifest/schema';
+import { SECTION_NAMES } from '../../src/manifest/sections';
 import { BUILT_IN_ACTIONS } from '../../src/model/actions';
 import { type Action, type Cage, LAYERS } from '../../src/model/actions/action';
 import { COMMAND_RULES, type CommandRule } from '../../src/model/actions/commands';
@@ -109,13 +110,16 @@ export function manifestPage(): string {
     'Manifest reference',
     'Each section but `backend` and `checks` maps names to entries. [The manifest](../manifest.md) explains the rest.',
     ...sections,
-    ...Object.entries({ backend: BACKEND_SCHEMA, checks: CHECKS_SCHEMA, imports: IMPORT_SCHEMA }).flatMap(
-      ([name, schema]) => [
-        `## ${name}`,
-        schema.description ?? '',
-        table(['Key', 'Type', 'Required', 'Meaning'], keyRows(schema)),
-      ],
-    ),
+    ...Object.entries({
+      backend: BACKEND_SCHEMA,
+      checks: CHECKS_SCHEMA,
+      moved: MOVE_SCHEMA,
+      imports: IMPORT_SCHEMA,
+    }).flatMap(([name, schema]) => [
+      `## ${name}`,
+      schema.description ?? '',
+      table(['Key', 'Type', 'Required', 'Meaning'], keyRows(schema)),
+    ]),
   );
 }
 

@@ -1,4 +1,4 @@
-import type { Manifest } from '../manifest/types';
+import type { Sections } from '../manifest/types';
 import { countOf } from '../model/text';
 
 export type Counts = Record<
@@ -25,7 +25,7 @@ export function countsOf({
   policies,
   actions,
   nodes,
-}: Manifest): Counts {
+}: Sections): Counts {
   const size = (section: object): number => Object.keys(section).length;
   return {
     compartments: size(compartments),

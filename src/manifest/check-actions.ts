@@ -5,8 +5,8 @@ import { CUSTOM_ACTION } from '../model/kinds';
 import { ruleProblems } from '../model/kinds/kind';
 import { holdsUnknown, readValues, UNKNOWN } from '../model/read-values';
 import { RESOURCE_TYPE_NAMES } from '../model/resource-types';
-import { entriesOf } from './check-names';
 import type { Findings } from './findings';
+import { entriesOf } from './sections';
 import type { SiftedSections } from './types';
 
 /** What the check of shapes has blanked was reported there, and must not look as if it had been left out. */

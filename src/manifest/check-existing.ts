@@ -1,3 +1,4 @@
+import { ADMINISTRATORS } from '../model/governance';
 import { quote } from '../model/text';
 import type { Findings } from './findings';
 import type { SiftedSections } from './types';
@@ -8,6 +9,13 @@ const EXISTING = [
   ['users', 'user', ['id']],
   ['groups', 'group', ['id', 'members']],
 ] as const;
+
+/** Each file may have an entry for the group, so each is checked by itself. */
+export function checkAdministrators({ groups }: SiftedSections, findings: Findings): void {
+  const extra = Object.keys(groups[ADMINISTRATORS] ?? {}).find((key) => key !== 'members');
+  if (extra)
+    findings.atKey(['groups', ADMINISTRATORS, extra], 'this group exists already, so its entry can only add members');
+}
 
 export function checkExisting(sections: SiftedSections, findings: Findings): void {
   for (const [section, type, keys] of EXISTING) {

@@ -2,8 +2,8 @@ import { layersOf } from '../model/actions';
 import type { Path, Problem } from '../model/errors';
 import { AGENT_LISTEN, agentProblems, backendProblems, LOCAL, type Target } from '../model/installation';
 import { quote } from '../model/text';
-import { entriesOf } from './check-names';
 import type { Findings } from './findings';
+import { entriesOf } from './sections';
 import type { BackendEntry, Sifted, SiftedSections } from './types';
 
 function report(findings: Findings, place: Path, problems: readonly Problem[]): void {
@@ -19,10 +19,6 @@ export function checkNodes({ nodes, resources }: SiftedSections, findings: Findi
   for (const [name, entry] of entriesOf(nodes)) {
     const { resource, layer, install, agent } = entry;
     const path = ['nodes', name];
-    if (resource !== undefined && !(resource in resources)) {
-      const hint = findings.suggest(resource, () => Object.keys(resources));
-      findings.atValue([...path, 'resource'], `there is no resource ${quote(resource)}${hint}`);
-    }
     const type = resources[resource ?? '']?.type;
     const layers = layersOf(type ? [type] : []);
     if (type && layer && !layers.includes(layer))

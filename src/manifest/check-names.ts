@@ -1,29 +1,17 @@
 import { type CompartmentNode, CompartmentTree, DEEPEST_COMPARTMENT } from '../model/compartment-tree';
 import type { Path } from '../model/errors';
-import { ADMINISTRATORS, USE_IAM_POLICY } from '../model/governance';
+import { ADMINISTRATORS } from '../model/governance';
 import { definedTagsProblems, freeformTagsProblems, nestDefinedTags } from '../model/tags';
 import { quote } from '../model/text';
 import { FIRST_ADMINISTRATOR } from '../review/estate/baseline';
 import { checkExisting } from './check-existing';
 import type { Findings } from './findings';
-import { SECTION_NAMES } from './schema';
-import type { ChecksEntry, Section, Sections, Sifted, SiftedSections } from './types';
+import { referencesOf } from './references';
+import { entriesOf, SECTION_NAMES, type SectionName, singularOf } from './sections';
+import type { Sections, SiftedSections } from './types';
 
 /** The id of the tenancy in a manifest's tree, where every other compartment's id is its name. */
 export const TENANCY = '';
-
-const SINGULARS = {
-  compartments: 'compartment',
-  users: 'user',
-  groups: 'group',
-  logGroups: 'log group',
-  resources: 'resource',
-  controls: 'control',
-};
-
-export function entriesOf<Entry>(section: Section<Entry | undefined>): [string, Entry][] {
-  return Object.entries(section).filter((pair): pair is [string, Entry] => pair[1] !== undefined);
-}
 
 /** The backend ignores case in names, so two entries that differ only in case would collide there. */
 function checkDistinct(sections: SiftedSections, section: keyof Sections, findings: Findings): void {
@@ -51,66 +39,35 @@ function checkOwnNames(sections: SiftedSections, findings: Findings): void {
   }
 }
 
-export function checkNames(
+/** Reports a name that no entry has. `builtIn` are those that need none. */
+export function checkReference(
   sections: SiftedSections,
-  checks: Sifted<ChecksEntry> | undefined,
+  { section, key, path, builtIn = [] }: { section: SectionName; key: string; path: Path; builtIn?: readonly string[] },
   findings: Findings,
 ): void {
-  function refer(
-    target: keyof typeof SINGULARS,
-    name: string | undefined,
-    path: Path,
-    builtIn: readonly string[] = [],
-  ): void {
-    if (name === undefined || name in sections[target] || builtIn.includes(name)) return;
-    const hint =
-      target === 'compartments' && builtIn.length === 0 && /^(tenancy|root)$/i.test(name)
-        ? '; for the tenancy, leave this key out'
-        : findings.suggest(name, () => [...Object.keys(sections[target]), ...builtIn]);
-    findings.atValue(path, `there is no ${SINGULARS[target]} ${quote(name)}${hint}`);
-  }
+  if (key in sections[section] || builtIn.includes(key)) return;
+  const hint =
+    section === 'compartments' && builtIn.length === 0 && /^(tenancy|root)$/i.test(key)
+      ? '; for the tenancy, leave this key out'
+      : findings.suggest(key, () => [...Object.keys(sections[section]), ...builtIn]) || findings.hintAtOtherFiles;
+  findings.atValue(path, `there is no ${singularOf(section)} ${quote(key)}${hint}`);
+}
 
-  function referToAll(
-    target: keyof typeof SINGULARS,
-    names: readonly (string | undefined)[] = [],
-    path: Path,
-    builtIn?: string[],
-  ): void {
-    names.forEach((name, index) => refer(target, name, [...path, index], builtIn));
-  }
-
+export function checkNames(sections: SiftedSections, findings: Findings): void {
   for (const section of SECTION_NAMES) {
     checkDistinct(sections, section, findings);
-    type Common = { description?: string; compartment?: string; tags?: object; definedTags?: Record<string, unknown> };
-    for (const [name, { compartment, tags, definedTags }] of entriesOf<Common>(sections[section])) {
-      refer('compartments', compartment ?? undefined, [section, name, 'compartment']);
+    type Common = { description?: string; tags?: object; definedTags?: Record<string, unknown> };
+    for (const [name, entry] of entriesOf<Common>(sections[section])) {
+      const { tags, definedTags } = entry;
+      for (const reference of referencesOf(section, name, entry)) checkReference(sections, reference, findings);
       for (const problem of tags ? freeformTagsProblems(tags) : []) findings.atKey([section, name, 'tags'], problem);
       for (const problem of definedTags ? definedTagsProblems(nestDefinedTags(definedTags)) : []) {
         findings.atKey([section, name, 'definedTags'], problem);
       }
     }
   }
-  for (const [name, { parent }] of entriesOf(sections.compartments))
-    refer('compartments', parent, ['compartments', name, 'parent']);
-  for (const [name, { members }] of entriesOf(sections.groups))
-    referToAll('users', members, ['groups', name, 'members']);
-  for (const [name, { approverGroups, approvers, log }] of entriesOf(sections.controls)) {
-    referToAll('groups', approverGroups, ['controls', name, 'approverGroups'], [ADMINISTRATORS, USE_IAM_POLICY]);
-    referToAll('users', approvers, ['controls', name, 'approvers']);
-    refer('logGroups', log?.group, ['controls', name, 'log', 'group']);
-  }
-  for (const [name, { control, resources }] of entriesOf(sections.assignments)) {
-    refer('controls', control, ['assignments', name, 'control']);
-    referToAll('resources', resources, ['assignments', name, 'resources']);
-  }
-  checks?.regulated?.forEach((name, index) => {
-    if (name !== 'tenancy') refer('compartments', name, ['checks', 'regulated', index], ['tenancy']);
-  });
   checkOwnNames(sections, findings);
   checkExisting(sections, findings);
-  const extra = Object.keys(sections.groups[ADMINISTRATORS] ?? {}).find((key) => key !== 'members');
-  if (extra)
-    findings.atKey(['groups', ADMINISTRATORS, extra], 'this group exists already, so its entry can only add members');
   for (const [name, { id }] of entriesOf(sections.users))
     if (id && name.toLowerCase() === FIRST_ADMINISTRATOR)
       findings.atKey(['users', name, 'id'], 'this name is that of the first administrator; choose another');

@@ -16,8 +16,9 @@ import { orFault, parseStatement } from '../policy/parse';
 import { bindStatement } from '../policy/scope';
 import { StatementError } from '../policy/syntax';
 import { checkActions } from './check-actions';
-import { entriesOf, TENANCY } from './check-names';
+import { TENANCY } from './check-names';
 import type { Findings } from './findings';
+import { entriesOf } from './sections';
 import type { Sifted, SiftedSections } from './types';
 
 function wholeWindow(window: Sifted<Window> | undefined): Window | undefined {
@@ -102,7 +103,8 @@ function checkSchedule(resource: string, slots: readonly Slot[], findings: Findi
       slot,
       [permanent, latest].filter((other) => other !== undefined),
     );
-    const describe = (other: Slot): string => `${quote(other.assignment)}, line ${findings.lineOf(other.path)}`;
+    const describe = (other: Slot): string =>
+      `${quote(other.assignment)}, ${findings.describePlace(other.path, slot.path)}`;
     if (clash) findings.atValue(slot.path, describeClash(clash, quote(resource), describe));
     if (!slot.window) permanent ??= slot;
     else if (!latest?.window || runsForward({ from: latest.window.to, to: slot.window.to })) latest = slot;

@@ -1,11 +1,10 @@
-import { formatDuration } from '../model/duration';
-import { isValues, type Values } from '../model/fields';
-import { USE_IAM_POLICY } from '../model/governance';
+import { raiseFields } from '../intent/written';
+import type { Values } from '../model/fields';
+import { GRANTS_DESCRIPTION, USE_IAM_POLICY } from '../model/governance';
 import * as KINDS from '../model/kinds';
 import type { Kind } from '../model/kinds/kind';
-import { flattenDefinedTags } from '../model/tags';
 import { groupBy, remember } from '../review/collections';
-import { baselineOf, GRANTS_DESCRIPTION } from '../review/estate/baseline';
+import { baselineOf } from '../review/estate/baseline';
 import { type Declaration, isTenancyId } from '../review/estate/declaration';
 import { controlOf } from '../review/estate/inventory';
 import { type Declared, type Finder, finderOf } from '../review/estate/reading';
@@ -23,14 +22,6 @@ function lean(entry: Values): Values {
   const isSet = (value: unknown): boolean =>
     typeof value === 'object' && value ? Object.keys(value).length > 0 : Boolean(value);
   return Object.fromEntries(Object.entries(entry).filter(([, value]) => isSet(value)));
-}
-
-function tagsOf({ values: { description, freeformTags, definedTags } }: Declaration): Values {
-  return {
-    description,
-    tags: freeformTags,
-    definedTags: isValues(definedTags) && flattenDefinedTags(definedTags as never),
-  };
 }
 
 /** A manifest that declares a backend's objects, as far as a manifest can. */
@@ -51,55 +42,29 @@ export class Draft {
   ) {
     this.find = finderOf(live.filter(({ id }) => !isTenancyId(id)));
     this.baseline = new Set(baselineOf(live));
-    const [compartments, logGroups, resources] = [
-      this.sorted(KINDS.COMPARTMENT),
-      this.sorted(KINDS.LOG_GROUP),
-      this.sorted(KINDS.RESOURCE),
-    ];
+    const compartments = this.sorted(KINDS.COMPARTMENT);
+    // A parent may come after its child.
     for (const { id, values } of compartments) this.keys.set(id, this.freeKey('compartments', values.name));
-    for (const each of compartments) {
-      const key = this.keyOf(each.id) ?? '';
-      this.section('compartments').set(
-        key,
-        lean({
-          name: key !== each.values.name && each.values.name,
-          parent: this.keyOf(each.values.compartmentId),
-          ...tagsOf(each),
-        }),
-      );
-    }
+    for (const each of compartments) this.add('compartments', each);
     this.addPeople();
-    for (const each of logGroups) this.add('logGroups', each, each.values.displayName, this.placed(each));
-    for (const each of resources) {
-      const { name, resourceType: type, existingId: id, maintenanceWindows, containerDatabases } = each.values;
-      this.add('resources', each, name, { type, id, ...this.placed(each), maintenanceWindows, containerDatabases });
-    }
+    for (const each of this.sorted(KINDS.LOG_GROUP)) this.add('logGroups', each);
+    for (const each of this.sorted(KINDS.RESOURCE))
+      this.add('resources', each, { id: each.values.existingId, maintenanceWindows: each.values.maintenanceWindows });
     for (const each of this.sorted(KINDS.CUSTOM_ACTION)) {
-      const { name, title, resourceTypes, inherits, cages = {} } = each.values;
-      const layers = Object.entries(cages).flatMap(([layer, cage]) =>
+      const layers = Object.entries(each.values.cages ?? {}).flatMap(([layer, cage]) =>
         cage ? [[layer, { ...lean(cage), ...(cage.sudoPaths && { sudoPaths: cage.sudoPaths }) }]] : [],
       );
-      this.add('actions', each, name, {
-        title,
-        resourceTypes,
-        inherits,
-        cages: Object.fromEntries(layers),
-        ...tagsOf(each),
-      });
+      this.add('actions', each, { cages: Object.fromEntries(layers) });
     }
     this.addControls();
     this.addAssignments();
     for (const each of this.sorted(KINDS.POLICY)) {
       const isWritten = options.writeStatements && each.values.description === GRANTS_DESCRIPTION;
-      if (!isWritten && !this.baseline.has(each))
-        this.add('policies', each, each.values.name, { ...this.placed(each), statements: each.values.statements });
+      if (!isWritten && !this.baseline.has(each)) this.add('policies', each);
     }
-    for (const each of this.sorted(KINDS.NODE)) {
-      const { name = '', resourceId, layer, description } = each.values;
-      // A node has no other name than its entry's.
-      if (!this.taken.has(`nodes ${name.toLowerCase()}`))
-        this.add('nodes', each, name, { resource: this.keyOf(resourceId), layer, description });
-    }
+    // A node has no other name than its entry's.
+    for (const each of this.sorted(KINDS.NODE))
+      if (!this.taken.has(`nodes ${each.values.name?.toLowerCase()}`)) this.add('nodes', each);
   }
 
   private sorted<K extends Kind>(kind: K): Declared<K>[] {
@@ -123,14 +88,15 @@ export class Draft {
     return count === 0 && name !== '<<' ? name : this.freeKey(section, `${name.slice(0, 90).trim()}-${count + 1}`);
   }
 
-  private add(section: string, { id }: Declaration, name: string | undefined, entry: Values): void {
-    const key = this.freeKey(section, name);
-    this.keys.set(id, key);
-    this.section(section).set(key, lean({ name: key !== name && name, ...entry }));
+  private raise({ kind, values }: Pick<Declaration, 'kind' | 'values'>): Values {
+    return raiseFields(kind, values, (id) => (id === USE_IAM_POLICY ? id : this.keyOf(id)));
   }
 
-  private placed(each: Declaration): Values {
-    return { compartment: this.keyOf(each.values.compartmentId as string), ...tagsOf(each) };
+  /** `irregular` holds the keys that do not follow from the kind's fields. */
+  private add(section: string, object: Pick<Declaration, 'kind' | 'id' | 'values'>, irregular: Values = {}): void {
+    const { name, ...entry } = this.raise(object);
+    const key = remember(this.keys, object.id, () => this.freeKey(section, String(name)));
+    this.section(section).set(key, lean({ name: key !== name && name, ...entry, ...irregular }));
   }
 
   private fileFor(pem: string | undefined, name: string): string | undefined {
@@ -153,20 +119,16 @@ export class Draft {
       ...this.find(KINDS.CONTROL).flatMap(({ values }) => values.approversList),
     ]);
     for (const each of this.sorted(KINDS.USER).filter((user) => isOwn(user) || named.has(user.id))) {
-      const { name, email } = each.values;
-      this.add('users', each, name, {
-        email,
-        publicKeyFile: this.fileFor(keys.get(each.id)?.[0]?.values.keyValue, `key-${name}`),
-        ...tagsOf(each),
-      });
+      const publicKeyFile = this.fileFor(keys.get(each.id)?.[0]?.values.keyValue, `key-${each.values.name}`);
+      this.add('users', each, { publicKeyFile });
     }
     const byGroup = groupBy(memberships, ({ values }) => values.groupId);
     for (const each of this.sorted(KINDS.GROUP)) {
       const members = inNaturalOrder(
         byGroup.get(each.id)?.flatMap(({ values }) => this.keyOf(values.userId) ?? []) ?? [],
       );
-      if (isOwn(each) || members.length > 0)
-        this.add('groups', each, each.values.name, { members, ...(isOwn(each) && tagsOf(each)) });
+      if (isOwn(each)) this.add('groups', each, { members });
+      else if (members.length > 0) this.add('groups', { ...each, values: { name: each.values.name } }, { members });
       else this.keys.set(each.id, each.values.name ?? '');
     }
   }
@@ -175,25 +137,13 @@ export class Draft {
     const logs = new Map(
       this.find(KINDS.LOG)
         .filter(({ values }) => values.isEnabled)
-        .map((each) => [controlOf(each), each.values]),
+        .map((each) => [controlOf(each), each]),
     );
     for (const each of this.sorted(KINDS.CONTROL)) {
-      const [{ values }, log] = [each, logs.get(each.id)];
-      this.add('controls', each, values.operatorControlName, {
-        resourceType: values.resourceType,
-        ...this.placed(each),
-        preApproved: values.isFullyPreApproved ? 'all' : values.preApprovedOpActionList,
-        approverGroups: values.approverGroupsList?.flatMap((id) =>
-          id === USE_IAM_POLICY ? id : (this.keyOf(id) ?? []),
-        ),
-        approvers: values.approversList?.flatMap((id) => this.keyOf(id) ?? []),
-        approvals: values.numberOfApprovers !== 1 && values.numberOfApprovers,
-        maxDuration: values.maxDurationSeconds && formatDuration(values.maxDurationSeconds),
-        operators: lean({ nationalities: values.permittedNationalities, locations: values.permittedLocations }),
-        recordOutput: values.isOutputRecorded,
-        message: values.systemMessage,
-        notify: values.emailIdList,
-        log: log && { group: this.keyOf(log.logGroupId), retentionDays: log.retentionDuration },
+      const log = logs.get(each.id);
+      this.add('controls', each, {
+        preApproved: each.values.isFullyPreApproved ? 'all' : each.values.preApprovedOpActionList,
+        log: log && this.raise(log),
       });
     }
   }
@@ -203,21 +153,15 @@ export class Draft {
     const entries = new Map<string, string[]>();
     for (const each of this.sorted(KINDS.ASSIGNMENT)) {
       const { values } = each;
-      const { timeAssignmentFrom: from, timeAssignmentTo: to, remoteSyslogServerAddress: host } = values;
-      const [control, resource] = [this.keyOf(values.operatorControlId), this.keyOf(values.resourceId)];
-      if (!control || !resource) continue;
+      const { control, syslog, ...regular } = this.raise(each);
+      const resource = this.keyOf(values.resourceId);
+      if (typeof control !== 'string' || !resource) continue;
+      const caName = `ca-${values.remoteSyslogServerAddress}`;
       const settings = lean({
-        window: from && { from, to },
-        comment: values.comment,
-        autoApproveDuringMaintenance: values.isAutoApproveDuringMaintenance,
+        ...regular,
         syslog:
           (values.isLogForwarded || values.isHypervisorLogForwarded) &&
-          lean({
-            ...{ host, port: values.remoteSyslogServerPort, hypervisorLogs: values.isHypervisorLogForwarded },
-            caFile: this.fileFor(values.remoteSyslogServerCACert, `ca-${host}`),
-            framing: values.remoteSyslogFraming?.toLowerCase().replace('_', '-'),
-          }),
-        ...tagsOf(each),
+          lean({ ...(syslog as Values), caFile: this.fileFor(values.remoteSyslogServerCACert, caName) }),
       });
       const resources = remember(entries, JSON.stringify([control, settings]), () => {
         const entry = {

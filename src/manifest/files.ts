@@ -4,8 +4,8 @@ import { decodeText } from '../model/encoding';
 import { codeOf, messageOf, type Path, UserError } from '../model/errors';
 import { FORMATS } from '../model/formats';
 import { quote } from '../model/text';
-import { entriesOf } from './check-names';
 import type { Findings } from './findings';
+import { entriesOf } from './sections';
 import type { SiftedSections } from './types';
 
 const LARGEST_PEM_FILE = 64 * 1024;

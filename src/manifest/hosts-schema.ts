@@ -1,6 +1,6 @@
-import { LAYERS } from '../model/actions/action';
 import { AGENT_LISTEN, LOCAL, REMOTE_BACKEND_LISTEN } from '../model/installation';
-import { DESCRIPTION } from '../model/kinds/kind';
+import { NODE } from '../model/kinds';
+import { keySchemas } from './field-schema';
 import { DEFAULT_LISTEN } from '../model/settings';
 import type { Schema } from './schema';
 
@@ -34,9 +34,7 @@ function target(description: string): Schema {
 export const NODE_SCHEMA: Schema = settings(
   'The operating systems of resources, on which agents give access.',
   {
-    resource: setting('The resource that it is part of.'),
-    layer: { type: 'string', enum: LAYERS, description: "Which of an action's cages applies to it." },
-    description: { type: ['string', 'number'], description: 'What it is for.', maxLength: DESCRIPTION.maxLength },
+    ...keySchemas(NODE),
     install: target('Where to install its agent: `local`, or a host. Default: the node is only registered.'),
     agent: settings("The installed agent's settings.", {
       listen: setting(`Where operators' SSH connects. Default: \`${AGENT_LISTEN}\`.`),

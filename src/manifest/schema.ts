@@ -1,14 +1,12 @@
 import { BUILT_IN_ACTIONS } from '../model/actions';
-import type { Field } from '../model/fields';
 import type { FormatName } from '../model/formats';
-import { ASSIGNMENT, CONTROL, LOG, POLICY } from '../model/kinds';
+import * as KINDS from '../model/kinds';
 import { DESCRIPTION } from '../model/kinds/kind';
-import { RESOURCE_TYPE_NAMES } from '../model/resource-types';
 import { RULE_NAMES } from '../review/checks/packs';
-import { ACTION_PROPERTIES } from './action-schema';
+import { keySchemas, TAG_VALUE } from './field-schema';
 import { BACKEND_SCHEMA, NODE_SCHEMA } from './hosts-schema';
 import { KEEPABLE } from './imports';
-import type { Sections } from './types';
+import type { SectionName } from './sections';
 
 type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'array' | 'object' | 'null';
 
@@ -37,26 +35,12 @@ export interface Schema {
   readonly then?: Schema;
 }
 
-/** We read every scalar here as the text that was typed, but an editor sees `2024` as a number. */
 function text(description: string, format?: Schema['format']): Schema {
   return { type: ['string', 'number'], description, format, maxLength: format ? undefined : DESCRIPTION.maxLength };
 }
 
 function list(description: string, format?: Schema['format']): Schema {
   return { type: 'array', description, items: { type: ['string', 'number'], format } };
-}
-
-function shortList(description: string, format?: Schema['format']): Schema {
-  return { ...list(description, format), maxItems: 1000 };
-}
-
-/** A list whose absence permits everything, so that an empty one would do the opposite of what it seems to. */
-function permitted(description: string): Schema {
-  return { ...shortList(description, 'attribute'), minItems: 1 };
-}
-
-function integer({ minimum, maximum, multipleOf }: Field, description: string): Schema {
-  return { type: 'integer', description, minimum, maximum, multipleOf };
 }
 
 function object(description: string, properties: Record<string, Schema>, required: string[] = []): Schema {
@@ -79,63 +63,57 @@ function map(description: string, values: Schema, format?: FormatName): Schema {
 }
 
 function window(description: string): Schema {
-  const bounds = {
-    from: text('The start, included: a time with a zone, as in `2031-05-09T18:30:00Z`.', 'zonedTime'),
-    to: text('The end, excluded.', 'zonedTime'),
-  };
-  return object(description, bounds, ['from', 'to']);
+  return object(description, keySchemas(KINDS.ASSIGNMENT, 'window'), ['from', 'to']);
 }
 
-const TAG_VALUE: Schema = { type: ['string', 'number', 'boolean'] };
-const TAGGED = {
-  tags: map('Free-form tags.', TAG_VALUE),
-  definedTags: map('Tags named `NAMESPACE.KEY`, which policies can test.', TAG_VALUE),
-};
-const DESCRIBED = { description: text('What it is for.'), ...TAGGED };
-const PLACED = { compartment: text('Its compartment. Default: the tenancy.'), ...DESCRIBED };
 const EXISTING = {
   id: text('The OCID of one that exists already, under this name. It is then left as it is.', 'ocid'),
 };
-const RESOURCE_TYPE: Schema = { type: 'string', enum: RESOURCE_TYPE_NAMES, description: 'The type of machine.' };
 
-function ownName(format: FormatName): Record<string, Schema> {
-  return { name: text("Its name, if not the entry's, for two of one name in different compartments.", format) };
+/** A blank one is an error: leaving it out selects more machines. */
+function selectedTags(description: string): Schema {
+  return { type: 'object', description, additionalProperties: TAG_VALUE };
 }
 
-const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema]> = {
+const SELECT: Schema = {
+  ...object("Further resources: those of the control's type for which everything here holds.", {
+    compartment: { ...text('Resources in this compartment and below it; or `tenancy`.'), minLength: 1 },
+    tags: selectedTags('Resources with all these free-form tags, ignoring case.'),
+    definedTags: selectedTags('Resources with all these defined tags, by `NAMESPACE.KEY`.'),
+    except: list('Resources to leave out.'),
+  }),
+  type: 'object',
+};
+
+/** Each entry has the regular keys of its kind, and beside them those that `src/intent` has code for. */
+const ENTRIES: Record<SectionName, readonly [names: FormatName, entry: Schema]> = {
   compartments: [
     'name',
-    object('Folders, which policies grant access to.', {
-      parent: text('Default: the tenancy.'),
-      ...ownName('name'),
-      ...EXISTING,
-      ...DESCRIBED,
-    }),
+    object('Folders, which policies grant access to.', { ...keySchemas(KINDS.COMPARTMENT), ...EXISTING }),
   ],
   users: [
     'userName',
     object("People and programs on the customer's side.", {
-      email: text('An email address.', 'email'),
       publicKeyFile: text('An RSA public key in PEM form to sign requests with, relative to the manifest.'),
+      ...keySchemas(KINDS.USER),
       ...EXISTING,
-      ...DESCRIBED,
     }),
   ],
   groups: [
     'name',
     object('Groups of users. `Administrators` exists already; an entry for it only adds members.', {
       members: list('Users.'),
+      ...keySchemas(KINDS.GROUP),
       ...EXISTING,
-      ...DESCRIBED,
     }),
   ],
-  logGroups: ['displayName', object('Groups of logs.', { ...ownName('displayName'), ...PLACED })],
+  logGroups: ['displayName', object('Groups of logs.', keySchemas(KINDS.LOG_GROUP))],
   resources: [
     'displayName',
     object(
       'The machines that a vendor maintains.',
       {
-        type: RESOURCE_TYPE,
+        ...keySchemas(KINDS.RESOURCE),
         id: text('The OCID that the machine already has, here or in Oracle Cloud.', 'ocid'),
         maintenanceWindows: {
           type: 'array',
@@ -143,25 +121,20 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
           items: window('A window.'),
           maxItems: 1000,
         },
-        containerDatabases: shortList('The container databases of an autonomous VM cluster.', 'name'),
-        ...ownName('displayName'),
-        ...PLACED,
       },
       ['type'],
     ),
   ],
   actions: [
     'actionName',
-    object('Caged actions of your own, beside the built-in ones.', { ...ACTION_PROPERTIES, ...DESCRIBED }, [
-      'resourceTypes',
-    ]),
+    object('Caged actions of your own, beside the built-in ones.', keySchemas(KINDS.CUSTOM_ACTION), ['resourceTypes']),
   ],
   controls: [
     'displayName',
     object(
       'Which actions operators may take unasked, and who approves the rest.',
       {
-        resourceType: RESOURCE_TYPE,
+        ...keySchemas(KINDS.CONTROL),
         preApproved: {
           type: ['array', 'string'],
           description: 'The actions, built-in or from `actions`, that need no approval, or `all`. Default: `none`.',
@@ -169,36 +142,11 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
           if: { type: 'string' },
           then: { type: 'string', enum: ['all', 'none'] },
         },
-        approverGroups: shortList('Groups that may approve, or `[use_iam_policy]` for anyone whom IAM allows to.'),
-        approvers: shortList('Further users who may approve.'),
-        approvals: integer(CONTROL.fields.numberOfApprovers, 'How many different people must approve. Default: 1.'),
-        recordOutput: { type: 'boolean', description: 'Whether what operators see is recorded too.' },
-        maxDuration: {
-          ...text('The longest access, extensions included, as in `8h`. Default: `30d`.', 'duration'),
-          minLength: 1,
-        },
         operators: {
-          ...object('Which operators may have access. Default: any.', {
-            nationalities: permitted('Each nationality of the operator must be one of these.'),
-            locations: permitted('The operator must work from one of these places.'),
-          }),
+          ...object('Which operators may have access. Default: any.', keySchemas(KINDS.CONTROL, 'operators')),
           type: 'object',
         },
-        message: text('A message for operators who ask for access.'),
-        notify: shortList('Email addresses to notify.', 'email'),
-        log: object(
-          "The control's log.",
-          {
-            group: text('Its log group.'),
-            retentionDays: integer(LOG.fields.retentionDuration, 'How long records are kept. Default: 30.'),
-          },
-          ['group'],
-        ),
-        name: text(
-          "The control's name, if not the entry's. Each type's default control needs the same one.",
-          'displayName',
-        ),
-        ...PLACED,
+        log: object("The control's log.", keySchemas(KINDS.LOG), ['group']),
       },
       ['resourceType'],
     ),
@@ -208,14 +156,10 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
     object(
       "Which control governs which resources. Each resource's assignment lives in that resource's compartment.",
       {
-        control: text('The control.'),
-        resources: list('The resources.'),
+        ...keySchemas(KINDS.ASSIGNMENT),
+        resources: list('The resources. Required, unless there is `select`.'),
+        select: SELECT,
         window: window('Limits the assignment to a span of time, during which it wins over the permanent one.'),
-        comment: text('Why the control is assigned.'),
-        autoApproveDuringMaintenance: {
-          type: 'boolean',
-          description: 'Whether requests need no approval during maintenance windows.',
-        },
         writeStatements: {
           type: 'boolean',
           description: 'Whether it writes the IAM statements that its approvers and the service need. Default: true.',
@@ -223,44 +167,35 @@ const ENTRIES: Record<keyof Sections, readonly [names: FormatName, entry: Schema
         syslog: object(
           'Forwards audit logs over TLS. Only on a permanent assignment.',
           {
-            host: text("The server's name or IP address.", 'host'),
-            port: integer(ASSIGNMENT.fields.remoteSyslogServerPort, 'Its port. Default: 6514.'),
+            ...keySchemas(KINDS.ASSIGNMENT, 'syslog'),
             caFile: text(
               "The CA that signed its certificate, in PEM form, relative to the manifest. Default: the system's roots.",
             ),
-            hypervisorLogs: { type: 'boolean', description: 'Whether hypervisor logs are forwarded too.' },
-            framing: {
-              type: 'string',
-              enum: ['octet-counting', 'newline'],
-              description: 'How one message is told from the next. Default: octet-counting.',
-            },
           },
           ['host'],
         ),
-        ...TAGGED,
       },
-      ['control', 'resources'],
+      ['control'],
     ),
   ],
   policies: [
     'name',
-    object(
-      'IAM statements beyond those that assignments write for themselves.',
-      {
-        statements: {
-          ...list("Statements in Oracle's policy language.", 'statement'),
-          minItems: 1,
-          maxItems: POLICY.fields.statements.maxItems,
-        },
-        ...PLACED,
-      },
-      ['statements'],
-    ),
+    object('IAM statements beyond those that assignments write for themselves.', keySchemas(KINDS.POLICY), [
+      'statements',
+    ]),
   ],
   nodes: ['name', NODE_SCHEMA],
 };
 
-export const SECTION_NAMES = Object.keys(ENTRIES) as (keyof Sections)[];
+export const MOVE_SCHEMA: Schema = object(
+  'Entries that were renamed or handed to another stack. Their objects keep their OCIDs, nodes and records.',
+  {
+    from: text('The entry as it was called, as in `resources.db-1`; or `stacks.NAME` for a renamed stack.'),
+    to: text('The entry as it is called now. For one that only changed files, the same as `from`.'),
+    stack: text('The stack that had it. Default: this one, or any other of the folder.'),
+  },
+  ['from', 'to'],
+);
 
 export const CHECKS_SCHEMA: Schema = object('Settings for the checks that `opctl check` runs.', {
   regulated: list('Compartments that the stricter checks apply to, with all below them; or `tenancy`.'),
@@ -296,11 +231,13 @@ export const MANIFEST_SCHEMA: Schema = object(
   "A fleet's operator access policy.",
   {
     version: { type: 'integer', enum: [1], description: 'The version of this format.' },
+    stack: { ...text("The stack's name. Default: in a folder the file's name, and otherwise `access`."), minLength: 1 },
     ...Object.fromEntries(
       Object.entries(ENTRIES).map(([name, [names, entry]]) => [name, map(entry.description ?? '', entry, names)]),
     ),
     backend: BACKEND_SCHEMA,
     checks: CHECKS_SCHEMA,
+    moved: { type: 'array', description: MOVE_SCHEMA.description, items: MOVE_SCHEMA },
     imports: map(IMPORT_SCHEMA.description ?? '', IMPORT_SCHEMA),
   },
   ['version'],

@@ -53,13 +53,15 @@ export class Source {
     this.throwProblems();
   }
 
-  throwProblems(): void {
-    if (this.found.length === 0) return;
+  get problems(): ManifestProblem[] {
     const distinct = new Map(this.found.map((problem) => [`${problem.offset} ${problem.message}`, problem]));
-    const problems = [...distinct.values()]
+    return [...distinct.values()]
       .sort((first, second) => first.offset - second.offset)
       .map(({ offset, message }): ManifestProblem => ({ file: this.file, ...this.positionOf(offset), message }));
-    throw new ManifestError(problems);
+  }
+
+  private throwProblems(): void {
+    if (this.found.length > 0) throw new ManifestError(this.problems);
   }
 
   /** Does for a text that is never parsed what the parser does on its way. */

@@ -1,99 +1,90 @@
+import type { EntryOf } from '../intent/written-types';
 import type { CagedActionName } from '../model/actions';
-import type { CustomAction } from '../model/actions/custom';
 import type { Layer } from '../model/actions/action';
+import type { CustomAction } from '../model/actions/custom';
 import type { AgentSettings, BackendSettings, Target } from '../model/installation';
+import type * as KINDS from '../model/kinds';
+import type { Kind } from '../model/kinds/kind';
 import type { ResourceType } from '../model/resource-types';
 import type { Window } from '../model/time';
 
 /** Entries by name. It has no prototype, so any name is safe to look up. */
 export type Section<Entry> = Readonly<Record<string, Entry>>;
 
-interface Described {
-  readonly description?: string;
-  readonly tags?: Readonly<Record<string, string>>;
-  /** By `NAMESPACE.KEY`. */
-  readonly definedTags?: Readonly<Record<string, string>>;
-}
+/** For a kind whose name cannot change, and so is the entry's own. */
+type Unnamed<K extends Kind> = Omit<EntryOf<K>, 'name'>;
 
-interface Placed extends Described {
-  /** Absent for the tenancy. */
-  readonly compartment?: string;
-}
+// Each entry has the regular keys of its kind. Spelled out are those that are required, narrower or irregular.
 
-interface Renamed {
-  /** Absent where it is the entry's. */
-  readonly name?: string;
-}
-
-export interface CompartmentEntry extends Described, Renamed {
+export interface CompartmentEntry extends EntryOf<typeof KINDS.COMPARTMENT> {
   readonly id?: string;
-  readonly parent?: string;
 }
 
-export interface UserEntry extends Described {
+export interface UserEntry extends Unnamed<typeof KINDS.USER> {
   readonly id?: string;
-  readonly email?: string;
   readonly publicKeyFile?: string;
 }
 
-export interface GroupEntry extends Described {
+export interface GroupEntry extends Unnamed<typeof KINDS.GROUP> {
   readonly id?: string;
   readonly members?: readonly string[];
 }
 
-export type LogGroupEntry = Placed & Renamed;
+export type LogGroupEntry = EntryOf<typeof KINDS.LOG_GROUP>;
 
-export interface ResourceEntry extends Placed, Renamed {
+export interface ResourceEntry extends EntryOf<typeof KINDS.RESOURCE> {
   readonly type: ResourceType;
   readonly id?: string;
   readonly maintenanceWindows?: readonly Window[];
-  readonly containerDatabases?: readonly string[];
 }
 
-export interface ActionEntry extends Described, Omit<CustomAction, 'name'> {
+export interface ActionEntry extends Unnamed<typeof KINDS.CUSTOM_ACTION> {
+  readonly resourceTypes: readonly ResourceType[];
   readonly inherits?: CagedActionName;
+  readonly cages?: CustomAction['cages'];
 }
 
-export interface ControlEntry extends Placed, Renamed {
+export interface ControlEntry extends EntryOf<typeof KINDS.CONTROL> {
   readonly resourceType: ResourceType;
   readonly preApproved?: 'all' | 'none' | readonly string[];
-  readonly approverGroups?: readonly string[];
-  readonly approvers?: readonly string[];
   readonly approvals?: 1 | 2;
-  readonly maxDuration?: string;
-  readonly recordOutput?: boolean;
-  readonly operators?: { readonly nationalities?: readonly string[]; readonly locations?: readonly string[] };
-  readonly message?: string;
-  readonly notify?: readonly string[];
-  readonly log?: { readonly group: string; readonly retentionDays?: number };
+  readonly operators?: EntryOf<typeof KINDS.CONTROL, 'operators.'>;
+  readonly log?: EntryOf<typeof KINDS.LOG> & { readonly group: string };
 }
 
-export interface AssignmentEntry extends Omit<Described, 'description'> {
+export interface SelectEntry {
+  readonly compartment?: string;
+  readonly tags?: Readonly<Record<string, string>>;
+  readonly definedTags?: Readonly<Record<string, string>>;
+  readonly except?: readonly string[];
+}
+
+export interface AssignmentEntry extends EntryOf<typeof KINDS.ASSIGNMENT> {
   readonly control: string;
+  /** Those that it lists, and then those that `select` has found. */
   readonly resources: readonly string[];
+  readonly select?: SelectEntry;
   readonly window?: Window;
-  readonly comment?: string;
-  readonly autoApproveDuringMaintenance?: boolean;
   readonly writeStatements?: boolean;
-  readonly syslog?: {
-    readonly host: string;
-    readonly port?: number;
-    readonly caFile?: string;
-    readonly hypervisorLogs?: boolean;
-    readonly framing?: 'octet-counting' | 'newline';
-  };
+  readonly syslog?: EntryOf<typeof KINDS.ASSIGNMENT, 'syslog.'> & { readonly host: string; readonly caFile?: string };
 }
 
-export interface PolicyEntry extends Placed {
+export interface PolicyEntry extends Unnamed<typeof KINDS.POLICY> {
   readonly statements: readonly string[];
 }
 
-export interface NodeEntry {
+export interface NodeEntry extends Unnamed<typeof KINDS.NODE> {
   readonly resource: string;
   readonly layer: Layer;
-  readonly description?: string;
   readonly install?: Target;
   readonly agent?: AgentSettings;
+}
+
+export interface MoveEntry {
+  /** As in `resources.db-1`. */
+  readonly from: string;
+  readonly to: string;
+  readonly stack?: string;
 }
 
 export interface BackendEntry extends BackendSettings {
@@ -125,6 +116,9 @@ export interface Sections {
 
 /** A manifest that has passed every check. */
 export interface Manifest extends Sections {
+  /** The name that it gives its stack. */
+  readonly stack?: string;
+  readonly moved?: readonly MoveEntry[];
   /** The paths of files here and in `nodes` are absolute. */
   readonly backend?: BackendEntry;
   readonly checks?: ChecksEntry;

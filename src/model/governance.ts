@@ -8,6 +8,8 @@ export const DEFAULT_CONTROL_NAME = 'DEFAULT_OPERATOR_CONTROL';
 export const USE_IAM_POLICY = 'use_iam_policy';
 /** The group that every tenancy starts with. It may do anything, and no `deny` applies to it. */
 export const ADMINISTRATORS = 'Administrators';
+/** The description of the policies that assignments write. */
+export const GRANTS_DESCRIPTION = 'Written by cdktf-opctl: what the assignments in this compartment need.';
 
 /** Without a window, an assignment is permanent. */
 export interface Scheduled {

@@ -86,7 +86,7 @@ test('existing objects are referred to, and not created', () => {
   expect(Object.keys(resource).sort()).toEqual(['opctl_operator_control_assignment', 'opctl_policy']);
   expect(data.opctl_group).toEqual({ admins: { name: 'Administrators' } });
   expect(statementsOf(resource)).toEqual([
-    'allow group Administrators to use operator-control-accessrequest in compartment id ocid1.compartment.oc1..place',
+    "allow group Administrators to use operator-control-accessrequest in compartment id ocid1.compartment.oc1..place where request.utc-timestamp before '2031-05-10T00:00:00Z'",
   ]);
 });
 

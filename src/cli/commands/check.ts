@@ -1,4 +1,6 @@
+import { exceededLimits } from '../../manifest/limits';
 import { ManifestError } from '../../manifest/problems';
+import { orderStacks } from '../../manifest/stack-order';
 import { countOf } from '../../model/text';
 import { type Finding, runChecks } from '../../review/checks/run';
 import { findingsSarif } from '../../review/report/sarif';
@@ -14,7 +16,9 @@ export interface CheckFlags {
 
 function load(options: WithFormats, file: string): Source {
   try {
-    return loadSource(file);
+    const source = loadSource(file);
+    if (source.estate) orderStacks(source.estate);
+    return source;
   } catch (error) {
     if (error instanceof ManifestError && options.format !== 'text') {
       const findings = error.problems.map(({ message, ...place }): Finding => ({
@@ -36,13 +40,21 @@ function load(options: WithFormats, file: string): Source {
 
 export function check(options: CheckFlags & WithFormats, file: string): void {
   const now = nowOf(options);
-  const { manifest, description } = load(options, file);
-  const findings = runChecks(options.strict ? { ...description, regulated: ['tenancy'] } : description, now);
+  const { estate, description } = load(options, file);
+  const findings = [
+    ...exceededLimits(description).map((limit): Finding => ({
+      rule: 'invalid',
+      severity: 'error',
+      subjects: [],
+      ...limit,
+    })),
+    ...runChecks(options.strict ? { ...description, regulated: ['tenancy'] } : description, now),
+  ];
   const suppressed = findings.filter(({ suppressedBecause }) => suppressedBecause !== undefined);
   const standing = (wanted: string): Finding[] =>
     findings.filter(({ severity, suppressedBecause }) => severity === wanted && suppressedBecause === undefined);
   const [errors, warnings] = [standing('error'), standing('warning')];
-  const counts = manifest && countsOf(manifest);
+  const counts = estate && countsOf(estate.sections);
   const tally = `${countOf(errors.length, 'error')}, ${countOf(warnings.length, 'warning')}, ${suppressed.length} suppressed`;
   const summary =
     errors.length > 0 ? `${file} fails the checks` : `${file} is valid${counts ? `: ${describeCounts(counts)}` : ''}`;

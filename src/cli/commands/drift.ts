@@ -16,7 +16,7 @@ export async function drift(options: DriftFlags & WithFormats, sources: readonly
   const loaded = loadSources(sources);
   const live = await loadLive(options);
   const declared = mergeDescriptions(
-    loaded.map(({ description, manifest }) => withKeptFields(description, live, manifest)),
+    loaded.map(({ description, estate }) => withKeptFields(description, live, estate)),
   );
   const result = compare(declared, live, new Date(), options.ignore);
   printAs(options, result, {

@@ -1,6 +1,5 @@
-import { addressOf } from '../../../constructs/internal/address';
+import type { Estate } from '../../manifest/estate';
 import { KEEPABLE } from '../../manifest/imports';
-import type { Manifest } from '../../manifest/types';
 import { CONTROL } from '../../model/kinds';
 import { attributeOf } from '../../model/kinds/kind';
 import { PROVIDER_NAME } from '../../model/release';
@@ -15,24 +14,22 @@ export function keepableFields({ kind, values }: Declaration, fields: readonly s
 }
 
 /** Controls can share a name and all else, so only their imports tell which is which. */
-function importedControls({ declarations }: Description, { controls, imports = {} }: Manifest): Map<string, string> {
-  const declared = declarations.filter(({ kind }) => kind === CONTROL);
+function importedControls({ declarations }: Description, { stacks }: Estate): Map<string, string> {
+  const imports = new Map(stacks.map(({ name, manifest }) => [name, manifest.imports]));
   return new Map(
-    Object.keys(controls).flatMap((key, index): [string, string][] => {
-      const [own, imported] = [
-        declared[index],
-        imports[`${PROVIDER_NAME}_${CONTROL.name}.${addressOf([encodeURIComponent(key)])}`],
-      ];
-      return own && imported ? [[own.id, imported.id]] : [];
+    declarations.flatMap(({ kind, id, stack, address = '' }): [string, string][] => {
+      const imported = kind === CONTROL && imports.get(stack)?.[address];
+      return imported ? [[id, imported.id]] : [];
     }),
   );
 }
 
-/** Marks the fields that a manifest's imports leave as they are, so that they do not count as drift. */
-export function withKeptFields(description: Description, live: Description, manifest?: Manifest): Description {
-  if (!manifest?.imports) return description;
-  const kept = new Map(Object.values(manifest.imports).map(({ id, keep }) => [id, keep]));
-  const known = importedControls(description, manifest);
+/** Marks the fields that the manifests' imports leave as they are, so that they do not count as drift. */
+export function withKeptFields(description: Description, live: Description, estate?: Estate): Description {
+  const imports = estate?.stacks.flatMap(({ manifest }) => Object.values(manifest.imports ?? {})) ?? [];
+  if (!estate || imports.length === 0) return description;
+  const kept = new Map(imports.map(({ id, keep }) => [id, keep]));
+  const known = importedControls(description, estate);
   const declarations = withLiveIds(description.declarations, live.declarations, known).map((each) => {
     const fields = Object.entries(each.kind.fields).filter(([name, field]) =>
       kept.get(each.id)?.includes(attributeOf(name, field)),

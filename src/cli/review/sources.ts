@@ -1,23 +1,22 @@
-import { posix } from 'node:path';
-import { describeManifest } from '../../manifest/describe';
-import { type PemReader, readLimited } from '../../manifest/files';
-import { parseLocated } from '../../manifest/load';
+import { describeEstate } from '../../manifest/describe';
+import { type Estate, type ManifestFile, parseEstate } from '../../manifest/estate';
 import { LARGEST_MANIFEST } from '../../manifest/source';
-import type { Manifest } from '../../manifest/types';
 import { UserError } from '../../model/errors';
 import type { Values } from '../../model/fields';
 import { parseJsonObject } from '../../model/json';
-import type { Description } from '../../review/estate/declaration';
+import type { Description, Place } from '../../review/estate/declaration';
 import { isPlan, readPlan } from '../../review/sources/plan';
 import { readStacks, type StackFile } from '../../review/sources/stack';
 import { timeOf } from '../arguments';
 import { DISK, type Files } from './files';
 import { Revision } from './git';
+import { manifestFile, manifestsIn, nameOf } from './manifest-files';
 import { LARGEST_JSON, notAnObject, originOf, readSynthesized } from './synthesized';
 
 export interface Source {
   readonly description: Description;
-  readonly manifest?: Manifest;
+  /** The manifests that it was read from. */
+  readonly estate?: Estate;
   /** Only a plan has a side before it. */
   readonly before?: Description;
   /** The stacks that it was read from, which may refer to those of another source. */
@@ -52,8 +51,19 @@ function readJson(text: string, json: Values, file: string, revision?: string): 
   return sourceOf([{ config: json, origin: originOf(text, file, revision) }]);
 }
 
+function readManifests(
+  files: Files,
+  manifests: readonly ManifestFile[],
+  isFolder: boolean,
+  isForOracle: boolean,
+): Source {
+  const estate = parseEstate(manifests, { isFolder });
+  const placeOf = (name: string): Place => ({ file: name.slice(nameOf(files, '').length), revision: files.name });
+  return { estate, description: describeEstate(estate, { originOf: placeOf, isForOracle }) };
+}
+
 function readFile(files: Files, file: string, isForOracle = false): Source {
-  const name = files.name === undefined ? file : `${files.name}:${file}`;
+  const name = nameOf(files, file);
   if (/\.tfplan$|(^|\/)tfplan$/.test(file))
     throw new UserError(`${name} is a saved plan; give what "terraform show -json ${file}" prints`);
   const isYaml = /\.ya?ml$/i.test(file);
@@ -71,22 +81,16 @@ function readFile(files: Files, file: string, isForOracle = false): Source {
   if (text.length > LARGEST_MANIFEST)
     throw new UserError(`cannot read ${name}: it is over 20 MB, and neither a stack nor a plan`);
 
-  const folder = posix.dirname(file);
-  const inRevision: PemReader = (written, ...limit) =>
-    posix.isAbsolute(written)
-      ? readLimited(written, ...limit)
-      : files.read(`${/^\.\.?\//.test(file) ? './' : ''}${posix.join(folder, written)}`, ...limit);
-  const located = parseLocated(text, name, files === DISK ? undefined : inRevision);
-  return {
-    manifest: located.manifest,
-    description: describeManifest(located, { file, revision: files.name }, isForOracle),
-  };
+  return readManifests(files, [manifestFile(files, file, text)], false, isForOracle);
 }
 
-function readFolder(files: Files, folder: string): Source {
+function readFolder(files: Files, folder: string, isForOracle: boolean): Source {
   const stacks = readSynthesized(files, folder);
-  if (stacks.length === 0) throw new UserError(`cannot read ${folder}: it is a folder, and holds no synthesized stack`);
-  return sourceOf(stacks);
+  if (stacks.length > 0) return sourceOf(stacks);
+  const manifests = manifestsIn(files, folder);
+  if (manifests.length === 0)
+    throw new UserError(`cannot read ${folder}: it is a folder, and holds no manifest and no synthesized stack`);
+  return readManifests(files, manifests, true, isForOracle);
 }
 
 /** Reads a manifest, a stack or a plan, from disk or as `REV:PATH`. */
@@ -94,7 +98,7 @@ export function loadSource(given: string, { mayBeNew = false, isForOracle = fals
   const { files, path } = locate(given);
   const type = files.typeOf(path);
   if (mayBeNew && !type && files !== DISK) return { description: NOTHING };
-  return type === 'folder' ? readFolder(files, path) : readFile(files, path, isForOracle);
+  return type === 'folder' ? readFolder(files, path, isForOracle) : readFile(files, path, isForOracle);
 }
 
 /** Reads sources that are deployed side by side. Their stacks become one source, so that they can refer to each other. */

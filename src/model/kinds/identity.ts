@@ -14,6 +14,12 @@ import {
 
 export const MOST_STATEMENTS_ON_A_PATH = 500;
 
+/** Without a compartment, it is about the tenancy. */
+export function tooManyStatements(compartment: string | undefined, count: number): string {
+  const place = compartment === undefined ? 'the tenancy' : `the compartment ${compartment} and those above it`;
+  return `${place} would have ${count} policy statements, with those that assignments write; the limit is ${MOST_STATEMENTS_ON_A_PATH}`;
+}
+
 const BY_NAME_AND_STATE = { name: 'name', lifecycleState: 'lifecycleState' };
 const REQUIRED_DESCRIPTION = {
   ...DESCRIPTION,

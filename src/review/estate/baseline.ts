@@ -5,8 +5,7 @@ import type { Declaration, Place } from './declaration';
 export const FIRST_ADMINISTRATOR = 'opctl-admin';
 const ADMINISTRATORS_POLICY = 'Tenant-Admin-Policy';
 
-/** The description of the policies that assignments write. */
-export const GRANTS_DESCRIPTION = 'Written by cdktf-opctl: what the assignments in this compartment need.';
+export { GRANTS_DESCRIPTION } from '../../model/governance';
 
 const locate = (): Place => ({});
 

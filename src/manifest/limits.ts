@@ -1,0 +1,55 @@
+import { CompartmentTree } from '../model/compartment-tree';
+import { COMPARTMENT, POLICY } from '../model/kinds';
+import { MOST_STATEMENTS_ON_A_PATH, tooManyStatements } from '../model/kinds/identity';
+import { groupBy } from '../review/collections';
+import {
+  type Declaration,
+  type Description,
+  isTenancyId,
+  type Place,
+  SOME_TENANCY,
+} from '../review/estate/declaration';
+
+export interface ExceededLimit {
+  readonly message: string;
+  readonly place: Place;
+}
+
+function compartmentOf({ values: { compartmentId } }: Declaration): string {
+  return typeof compartmentId === 'string' && !isTenancyId(compartmentId) ? compartmentId : SOME_TENANCY;
+}
+
+function statementCount({ values: { statements } }: Declaration): number {
+  return Array.isArray(statements) ? statements.length : 0;
+}
+
+/** The backend's limits that no single entry breaks, and that would stop a deploy halfway. */
+export function exceededLimits({ declarations, isForOracle }: Description): ExceededLimit[] {
+  if (isForOracle) return [];
+  const policies = groupBy(
+    declarations.filter(({ kind, isForeign }) => kind === POLICY && !isForeign),
+    compartmentOf,
+  );
+  const known = declarations
+    .filter(({ kind, id }) => kind === COMPARTMENT && !isTenancyId(id))
+    .map((each) => ({ id: each.id, name: String(each.values.name ?? each.id), parentId: compartmentOf(each) }));
+  // A compartment that the source only has the OCID of is somewhere below the tenancy.
+  const others = [...policies.keys()]
+    .filter((id) => id !== SOME_TENANCY)
+    .map((id) => ({ id, name: id, parentId: SOME_TENANCY }));
+  const tree = new CompartmentTree({ id: SOME_TENANCY, name: 'tenancy' }, [...others, ...known]);
+  const counts = new Map(
+    [...policies].map(([id, all]) => [id, all.reduce((sum, each) => sum + statementCount(each), 0)]),
+  );
+  return [...policies].flatMap(([id, all]): ExceededLimit[] => {
+    const above = tree
+      .lineage(id)
+      .slice(1)
+      .reduce((sum, each) => sum + (counts.get(each.id) ?? 0), 0);
+    let total = above;
+    const first = all.find((policy) => (total += statementCount(policy)) > MOST_STATEMENTS_ON_A_PATH);
+    if (!first || above > MOST_STATEMENTS_ON_A_PATH) return [];
+    const name = id === SOME_TENANCY ? undefined : tree.get(id)?.name;
+    return [{ message: tooManyStatements(name, above + (counts.get(id) ?? 0)), place: first.locate([]) }];
+  });
+}
