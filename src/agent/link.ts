@@ -11,6 +11,8 @@ const ANSWER_SECONDS = 5;
 const RETRY_DELAYS_MILLISECONDS = [50, 200, 500, 1000];
 const AFTER_REFUSAL = "check this machine's clock, or enrol the node again; the agent takes up a new key by itself";
 
+const AFTER_REMOVAL = 'stop this agent, enrol the machine as a new node in the same folder, and start the agent again';
+
 export type Follower = Pick<Keeper, 'onChange' | 'reports' | 'findings' | 'follow' | 'endAll'>;
 
 /** The node's line to the backend. One call runs at a time, so orders are followed in the order they were given. */
@@ -24,6 +26,7 @@ export class Link {
   private restSeconds = Math.random() * HEARTBEAT_SECONDS;
   private failures = 0;
   private wasRefused = false;
+  private isRemoved = false;
   private isStopping = false;
   private interruption = new AbortController();
 
@@ -46,6 +49,7 @@ export class Link {
         await this.step();
         if (this.failures > 0) this.log({ link: 'restored' });
         [this.failures, this.wasRefused] = [0, false];
+        this.noteRemoval();
       } catch (error) {
         await this.recover(error);
       }
@@ -56,6 +60,12 @@ export class Link {
   stop(): void {
     this.isStopping = true;
     this.interrupt();
+  }
+
+  private noteRemoval(): void {
+    if (this.isRemoved || !this.latest?.isRemoved) return;
+    this.isRemoved = true;
+    this.log({ link: 'removed', problem: 'this node has been removed, and gives no more access', fix: AFTER_REMOVAL });
   }
 
   private interrupt(): void {
@@ -124,8 +134,9 @@ export class Link {
     const isRefused = error instanceof ServiceError && error.status === 401;
     if (isRefused) this.keeper.endAll('The backend no longer accepts this node');
     const problem = codeOf(error) === 'ABORT_ERR' ? 'no answer' : messageOf(error) || codeOf(error);
+    const fix = this.isRemoved ? AFTER_REMOVAL : AFTER_REFUSAL;
     if (this.failures === 0 || (isRefused && !this.wasRefused))
-      this.log({ link: 'lost', problem, fix: isRefused ? AFTER_REFUSAL : undefined });
+      this.log({ link: 'lost', problem, fix: isRefused ? fix : undefined });
     this.wasRefused ||= isRefused;
     const delay = RETRY_DELAYS_MILLISECONDS[Math.min(this.failures++, RETRY_DELAYS_MILLISECONDS.length - 1)];
     if (!this.isStopping) await sleep(delay);

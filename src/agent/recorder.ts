@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { emptyHead } from '../model/audit/chain';
 import { UserError } from '../model/errors';
@@ -39,6 +38,18 @@ async function waitBriefly(isDone: () => boolean): Promise<void> {
   for (const until = performance.now() + DELIVERY_MILLISECONDS; !isDone() && performance.now() < until;) await sleep(5);
 }
 
+function unsealedIn(checkpoints: readonly Checkpoint[]): TrailState[] {
+  const latest = new Map(
+    checkpoints.flatMap(({ trails }) => trails.map((state) => [state.head.chain, state] as const)),
+  );
+  return [...latest.values()].filter(({ head }) => !head.isSealed);
+}
+
+/** The uids whose chains an agent has left open by dying. */
+export function unsealedUids(layout: Layout): number[] {
+  return unsealedIn(recoverSegments<Checkpoint>(layout.spool)).map(({ uid }) => uid);
+}
+
 /** Keeps the record of each account on the node, and says when it no longer can. */
 export class Recorder {
   readonly forwarding: Forwarding;
@@ -55,9 +66,8 @@ export class Recorder {
     connection: Connection,
     private readonly options: RecorderOptions,
   ) {
-    const folder = join(layout.dataFolder, 'spool');
-    this.earlier = recoverSegments<Checkpoint>(folder);
-    this.spool = new Spool(folder, (isWhole) => this.checkpoint(isWhole));
+    this.earlier = recoverSegments<Checkpoint>(layout.spool);
+    this.spool = new Spool(layout.spool, (isWhole) => this.checkpoint(isWhole));
     this.capture = new Capture(new AuditRules(layout.name, options.uids), {
       onSighting: (sighting) => this.note(sighting),
       onGap: (why) => this.trails.forEach((trail) => void trail.add({ kind: 'gap', why: asReason(why) })),
@@ -85,11 +95,7 @@ export class Recorder {
   async start(): Promise<void> {
     const problem = await this.capture.obstacle();
     if (problem) throw new UserError(`nothing could be recorded, so the agent does not start: ${problem}`);
-    const latest = new Map(
-      this.earlier.flatMap(({ trails }) => trails.map((state) => [state.head.chain, state] as const)),
-    );
-    for (const state of latest.values())
-      if (!state.head.isSealed) this.trails.set(state.uid, new Trail(this.spool, state));
+    for (const state of unsealedIn(this.earlier)) this.trails.set(state.uid, new Trail(this.spool, state));
     const position = this.earlier.at(-1)?.capture;
     if (position) this.capture.resume([...this.trails.keys()], position);
     await Promise.all([...this.trails.values()].map((trail) => this.close(trail, "This node's agent has died")));

@@ -22,3 +22,8 @@ export async function findResource(client: Client, resource: string): Promise<{ 
   const request = { method: 'GET', path: `${OPCTL_SERVICE.basePath}/resourceLookup`, query: { resource } } as const;
   return (await client.request<{ id: string; compartmentId: string }>(request)).body;
 }
+
+/** The resource that has a name, and the removed ones that had it. */
+export function findNamesakes(client: Client, resource: string): Promise<{ id: string; compartmentId: string }[]> {
+  return client.list(`${OPCTL_SERVICE.basePath}/resourceNamesakes`, { resource });
+}

@@ -4,17 +4,34 @@ import { NODE } from '../model/kinds';
 import { isOcid } from '../model/ocid';
 import { quote } from '../model/text';
 import type { Client } from './client';
-import { findResource } from './lookup';
+import { findNamesakes, findResource } from './lookup';
 import { collectionPath, objectPath } from './paths';
 
 export type Node = RecordOf<typeof NODE.fields>;
 
-export async function listNodes(client: Client, where: { resource?: string; name?: string }): Promise<Node[]> {
-  const resource = where.resource === undefined ? undefined : await findResource(client, where.resource);
-  const place = resource
-    ? { compartmentId: resource.compartmentId, resourceId: resource.id }
-    : { compartmentId: client.profile.tenancy, compartmentIdInSubtree: 'true' };
-  return client.list<Node>(collectionPath(NODE), { ...place, name: where.name, sortBy: NODE.service.sortKeys.name });
+export interface NodeFilter {
+  readonly resource?: string;
+  readonly name?: string;
+  /** Adds removed nodes, and those of removed resources that had the name. */
+  readonly includeRemoved?: boolean;
+}
+
+async function placesOf(client: Client, { resource, includeRemoved }: NodeFilter): Promise<Record<string, string>[]> {
+  if (resource === undefined) return [{ compartmentId: client.profile.tenancy, compartmentIdInSubtree: 'true' }];
+  const resources = includeRemoved ? await findNamesakes(client, resource) : [await findResource(client, resource)];
+  return resources.map(({ id, compartmentId }) => ({ compartmentId, resourceId: id }));
+}
+
+export async function listNodes(client: Client, filter: NodeFilter): Promise<Node[]> {
+  const query = {
+    name: filter.name,
+    includeRemoved: filter.includeRemoved ? 'true' : undefined,
+    sortBy: NODE.service.sortKeys.name,
+  };
+  const lists: Node[][] = [];
+  for (const place of await placesOf(client, filter))
+    lists.push(await client.list<Node>(collectionPath(NODE), { ...place, ...query }));
+  return lists.flat();
 }
 
 export async function findNode(client: Client, nameOrId: string, resource?: string): Promise<Node | undefined> {

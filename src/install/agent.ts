@@ -1,25 +1,32 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { describeKeptSpool } from '../agent/wind-up';
 import { Client, unlessAbsent } from '../client/client';
 import { findNode, issueToken } from '../client/nodes';
 import { loadProfile, type Profile } from '../client/profile';
 import { AGENT_LISTEN, type AgentOrder, LOCAL } from '../model/installation';
 import { isLoopback } from '../model/network';
-import type { AgentPlace, Installed, Trust } from './protocol';
+import type { AgentPlace, AgentTrust, Installed } from './protocol';
 import type { Host } from './target';
 
 function enrolmentOf(
   host: Host,
   { nodeId, nodeName, target, settings }: AgentOrder,
   profile: Profile,
-): AgentPlace & Trust {
+): AgentPlace & AgentTrust {
   const isElsewhere = target !== LOCAL && !isLoopback(target.host);
   if (isElsewhere && !settings?.endpoint && isLoopback(profile.endpoint.hostname)) {
     throw host.fault(
       `it cannot reach a backend at ${profile.endpoint.origin}; install one off loopback, or give the node an endpoint`,
     );
   }
-  return { nodeId, nodeName, endpoint: settings?.endpoint ?? profile.endpoint.href, ca: profile.ca };
+  return {
+    nodeId,
+    nodeName,
+    tenancy: profile.tenancy,
+    endpoint: settings?.endpoint ?? profile.endpoint.href,
+    ca: profile.ca,
+  };
 }
 
 export async function checkAgent(host: Host, order: AgentOrder): Promise<void> {
@@ -41,8 +48,8 @@ export async function installAgent(host: Host, order: AgentOrder): Promise<Insta
 export async function removeAgent(host: Host, { nodeId, nodeName }: AgentOrder): Promise<string> {
   const node = await unlessAbsent(findNode(new Client(loadProfile({})), nodeId));
   const { address, hostKey, agentVersion } = node ?? {};
-  // A node that has never reported has never been given a grant.
   const lastReport = address && hostKey && agentVersion ? { address, hostKey, agentVersion } : undefined;
-  const { wasThere } = await host.call('removeAgent', { nodeId, nodeName, lastReport });
+  const { wasThere, keptSpool } = await host.call('removeAgent', { nodeId, nodeName, lastReport });
+  if (keptSpool) return `is removed; ${describeKeptSpool(keptSpool)}`;
   return wasThere ? 'is removed, and nothing of its grants is left' : 'was not there';
 }

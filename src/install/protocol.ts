@@ -1,5 +1,5 @@
+import type { LastReport } from '../agent/wind-up';
 import type { FirstCredentials } from '../model/credentials';
-import type { Report } from '../model/nodes/link';
 
 /** The global in which the installer finds its call. */
 export const CALL_GLOBAL = 'opctlCall';
@@ -22,9 +22,15 @@ export interface Trust {
   readonly ca?: string;
 }
 
+export interface AgentTrust extends Trust {
+  readonly tenancy: string;
+}
+
 export interface Installed {
   readonly isChanged: boolean;
   readonly manager: 'systemd' | 'detached';
+  /** Where the undelivered records of the node that an agent has replaced are. */
+  readonly keptSpool?: string;
 }
 
 export interface BackendFacts {
@@ -37,11 +43,9 @@ export interface BackendFacts {
 
 /** What the installer does, as root on a host. */
 export interface Operations {
-  inspectAgent(call: AgentPlace & Trust): Promise<{ needsToken: boolean }>;
+  inspectAgent(call: AgentPlace & AgentTrust): Promise<{ needsToken: boolean }>;
   installAgent(call: AgentPlace & Trust & { files: Files; flags: Flags; token?: string }): Promise<Installed>;
-  removeAgent(
-    call: AgentPlace & { lastReport?: Pick<Report, 'address' | 'hostKey' | 'agentVersion'> },
-  ): Promise<{ wasThere: boolean }>;
+  removeAgent(call: AgentPlace & { lastReport?: LastReport }): Promise<{ wasThere: boolean; keptSpool?: string }>;
   inspectBackend(call: object): Promise<BackendFacts>;
   installBackend(call: {
     files: Files;

@@ -229,7 +229,7 @@ describeAsRoot('failing closed', () => {
     const visit = await site.visit('INFRA_DIAG');
     const session = await busy(visit);
     await site.machine.opctl(site.backend.home, ['node', 'remove', 'n1']);
-    await expectThrownOut(site, visit, session, /no longer accepts this node/);
+    await expectThrownOut(site, visit, session, /This node has been removed/);
     expect((await read(site.admin, visit)).lifecycleState).toBe('PREAPPROVED');
   });
 

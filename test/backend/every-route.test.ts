@@ -115,6 +115,7 @@ const COLLECTIONS = {
   operatorAliases: { existing: async () => ({ id: (await raise(operator, await admin.resource())).operatorId }) },
   nodes: { existing: newNode, body: async () => nodeBody(await admin.resource()) },
   node: { existing: () => ({}) },
+  resourceNamesakes: { existing: () => admin.resource({ name: 'sought' }), query: { resource: 'sought' } },
   resourceLookup: { existing: () => admin.resource({ name: 'wanted' }), query: { resource: 'wanted' } },
   rollouts: { existing: () => ({}), body: () => ({ stacks: [{ stack: 'access' }] }) },
   locate: { existing: () => ({}), body: () => ({ items: [{ kind: 'group', by: { name: 'Administrators' } }] }) },
@@ -212,7 +213,10 @@ test.each(routes.filter(({ identify }) => !identify).map((route) => [route.metho
     const { rightful, others } = callersOf(route);
     expect((await fetch(backend.url + request.path, { method: request.method })).status).toBe(401);
     for (const other of others)
-      await refused(other.client.request(request), other === nobody && /Lookup/.test(route.path) ? INVALID : HIDDEN);
+      await refused(
+        other.client.request(request),
+        other === nobody && /Lookup|Namesakes/.test(route.path) ? INVALID : HIDDEN,
+      );
     const response = await new Transport(rightful.client.profile).send(request);
     expect(response.status).toBeLessThan(300);
     expect(departures(route, request, response)).toEqual([]);

@@ -1,4 +1,5 @@
 import { Transport } from '../../src/client/transport';
+import { verifyEvidence } from '../../src/model/evidence/verify';
 import { chainOf, login } from './audit';
 import { enrolled } from './nodes';
 import { act, decide, raise } from './requests';
@@ -39,3 +40,8 @@ export async function recordedRequest(admin, vendor) {
 /** What one of our routes below a request answers, as text. */
 export const fetchPart = (user, { id }, part) =>
   new Transport(user.client.profile).send({ method: 'GET', path: `/opctl/v1/accessRequests/${id}/${part}` });
+
+export async function verdictOf(user, request) {
+  const { text } = await fetchPart(user, request, 'evidence');
+  return (await verifyEvidence([Buffer.from(text)])).verdict;
+}

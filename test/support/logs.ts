@@ -7,13 +7,25 @@ export const ALL_TIME = { timeStart: new Date(0), timeEnd: new Date('2200-01-01'
 /** A visit under a control with a log, in a compartment of its own, and the chain that its node has yet to send. */
 export async function loggedVisit(admin, vendor, { parent = admin.tenancy, log: details = {} } = {}) {
   const compartment = await admin.compartment({ compartmentId: parent });
-  const { control, resource } = await governed(admin, { isFullyPreApproved: true });
+  const { control, resource, assignment } = await governed(admin, { isFullyPreApproved: true });
   const group = await admin.logGroup({ compartmentId: compartment.id });
   const log = details && (await admin.log(group, control, details));
   const [node, request] = [await enrolled(admin, resource), await raise(vendor, resource)];
   const [grant] = (await node.report()).grants;
   const scope = `search "${compartment.id}"`;
-  return { compartment, control, resource, group, log, node, request, grant, scope, chain: chainOf(node, grant) };
+  return {
+    compartment,
+    control,
+    resource,
+    assignment,
+    group,
+    log,
+    node,
+    request,
+    grant,
+    scope,
+    chain: chainOf(node, grant),
+  };
 }
 
 /** One call of Oracle's client. */

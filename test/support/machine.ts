@@ -8,7 +8,8 @@ import { auditFolder } from '../../src/agent/host/layout';
 import { afterFile, ROOT, scratch } from './files';
 import { CLI, run, succeed } from './process';
 
-export const AGENT = join(ROOT, 'dist', 'agent.js');
+/** `OPCTL_TEST_AGENT` names the bundle of another release, to try it against this backend. */
+export const AGENT = process.env.OPCTL_TEST_AGENT ?? join(ROOT, 'dist', 'agent.js');
 
 const missing = ['/usr/sbin/sshd', '/usr/bin/bwrap', '/usr/bin/sudo', '/usr/sbin/auditd', '/usr/sbin/rsyslogd'].filter(
   (file) => !existsSync(file),

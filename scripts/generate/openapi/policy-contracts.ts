@@ -81,6 +81,11 @@ export const POLICY_CONTRACTS: Contracts = {
     requiredQuery: ['resource'],
     reply: summaryOf(RESOURCE),
   },
+  'GET /opctl/v1/resourceNamesakes': {
+    query: { resource: TEXT },
+    requiredQuery: ['resource'],
+    reply: wrapped(summaryOf(RESOURCE)),
+  },
   ...Object.fromEntries(standings),
   'GET /opctl/v1/retryTokens/:id': { reply: objectOf({ objectId: TEXT }) },
 

@@ -69,7 +69,7 @@ export const VISIT_CONTRACTS: Contracts = {
   },
   'GET /opctl/v1/caller': { reply: ref('Caller') },
 
-  ...standard(NODE, 'list', { query: { compartmentIdInSubtree: FLAG } }),
+  ...standard(NODE, 'list', { query: { compartmentIdInSubtree: FLAG, includeRemoved: FLAG } }),
   'POST /opctl/v1/nodes/:id/actions/issueToken': { reply: ref('NodeToken') },
   'POST /opctl/v1/nodes/:id/actions/revokeKey': wholeOf(NODE),
   'POST /opctl/v1/node/enrolment': { body: input(ENROLMENT_FIELDS), reply: ref('Enrolled') },

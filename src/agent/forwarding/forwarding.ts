@@ -21,7 +21,7 @@ export interface ForwardingOptions {
 /** Empties the spool into the backend and the syslog server. Neither waits for the other. */
 export class Forwarding {
   readonly backend: Cursor;
-  private readonly syslog: Cursor;
+  readonly syslog: Cursor;
   private readonly pumps: readonly [backend: Pump<Entry>, syslog: Pump<Entry>, hypervisor: Pump<string>];
   /** Kept on disk, for an agent that starts while the backend is down. */
   private readonly serverNote: Note<SyslogServer>;

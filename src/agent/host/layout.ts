@@ -16,6 +16,8 @@ export class Layout {
   readonly folder: string;
   readonly accounts: string;
   readonly pamFile: string;
+  /** This one is in the data folder. */
+  readonly spool: string;
 
   constructor(
     readonly nodeId: string,
@@ -25,6 +27,7 @@ export class Layout {
     this.folder = join(SHARED_FOLDER, this.name);
     this.accounts = join(this.folder, 'accounts');
     this.pamFile = join('/etc/pam.d', this.name);
+    this.spool = join(dataFolder, 'spool');
   }
 
   /** What no cage and no privileged command may see. */

@@ -10,7 +10,7 @@ import { invalid } from '../http/errors';
 import type { Call } from '../http/route';
 import { apiKeys } from '../identity/tables';
 import { publish } from '../logging/entries';
-import { holdings, type Node } from '../nodes/tables';
+import { holdings, mayRecord, type Node } from '../nodes/tables';
 import { accessRequests } from '../requests/tables';
 import { noteRefusal, noteStrayRun } from './refusals';
 import { remarkOn } from './remarks';
@@ -96,6 +96,7 @@ async function storeRun(
   const before = known ?? (await open(call, node, first));
   const fresh = records.filter(({ position }) => position > before.head.position);
   if (fresh.length === 0) return checkRepeat(database, before, last);
+  if (!mayRecord(node, before.opening.operatorId)) throw new Refused('this node has been removed');
   const { rows, head } = rowsOf(before.head, fresh);
   if (!isSignedBy(head, signature, key)) throw new Refused(`record ${head.position}: the signature is not this node's`);
 
@@ -121,7 +122,7 @@ export async function ingest(call: Call, node: Node): Promise<Receipt> {
     } catch (error) {
       if (!(error instanceof Refused)) throw error;
       refused.push({ chain: id, why: error.message });
-      if (isOwn) await noteRefusal(call, known, error.message);
+      if (isOwn && mayRecord(node, known.opening.operatorId)) await noteRefusal(call, known, error.message);
       else if (!known) await noteStrayRun(call, node, run, error.message);
     }
   }

@@ -1,7 +1,7 @@
 import type { Run } from '../../model/audit/records';
 import { isOcid } from '../../model/ocid';
 import type { Moment } from '../http/services';
-import { chainsWith, holdings, type Node } from '../nodes/tables';
+import { chainsWith, holdings, mayRecord, type Node } from '../nodes/tables';
 import { remarkOnRefusal } from './remarks';
 import { type Chain, chains } from './tables';
 
@@ -16,7 +16,7 @@ export async function noteStrayRun(moment: Moment, node: Node, run: Run, why: st
   if (id === undefined || typeof accessRequestId !== 'string' || !isOcid(accessRequestId)) return;
   const own = await holdings.find(moment.database, { nodeId: node.id, accessRequestId }, { includesRemoved: true });
   const holding = own.find((each) => each.chains?.includes(id)) ?? own[0];
-  if (!holding) return;
+  if (!holding || !mayRecord(node, holding.grantId)) return;
   await holdings.save(moment.database, { ...holding, chains: chainsWith(holding, id), hasStrayRecords: true });
   const opening = { operatorId: holding.grantId, nodeId: node.id, nodeName: node.name };
   if (!holding.hasStrayRecords) await remarkOnRefusal(moment, { id, accessRequestId, opening }, why);

@@ -24,6 +24,10 @@ async function runAuthorized(route: Route, call: Call): Promise<Reply> {
   return reply;
 }
 
+function signersFor(route: Route, usual: Signers, moment: Pick<Moment, 'database' | 'now'>): Signers {
+  return route.signers?.(usual, moment) ?? usual;
+}
+
 async function callOf(
   route: Route,
   incoming: Incoming,
@@ -33,7 +37,7 @@ async function callOf(
 ): Promise<Call> {
   const { database, authorizer, now } = moment;
   const { audience = 'user' } = route;
-  const caller = await (route.identify?.(incoming, moment) ?? signers.caller(keyId));
+  const caller = await (route.identify?.(incoming, moment) ?? signersFor(route, signers, moment).caller(keyId));
   if (!caller) throw badCredentials(`the owner of ${keyId} is not active`);
   if (audience !== 'anyone' && caller.type !== audience)
     throw notAuthorizedOrNotFound(`this is for ${AUDIENCES[audience]}.`, {
@@ -69,7 +73,7 @@ async function read(route: Route, incoming: Incoming, services: Services): Promi
   const { database, directory, clock, throttle } = services;
   const { authorizer, signers } = await directory.forReading(database);
   const now = clock();
-  const keyId = await verifySignature(signers, incoming, now);
+  const keyId = await verifySignature(signersFor(route, signers, { database, now }), incoming, now);
   throttle.admit(keyId);
   const call = await callOf(route, incoming, keyId, { database, authorizer, now }, signers);
   if (!route.hold) return runAuthorized(route, call);
@@ -83,9 +87,10 @@ async function read(route: Route, incoming: Incoming, services: Services): Promi
 export async function dispatch(asked: Route, incoming: Incoming, services: Services): Promise<Reply> {
   const route = withSession(asked, incoming, services.site);
   if (route.method === 'GET' && !route.identify) return read(route, incoming, services);
-  const keyId = route.identify
-    ? ''
-    : await verifySignature(new StoredSigners(services.database), incoming, services.clock());
+  const { database } = services;
+  const now = services.clock();
+  const signers = signersFor(route, new StoredSigners(database), { database, now });
+  const keyId = route.identify ? '' : await verifySignature(signers, incoming, now);
   if (keyId) services.throttle.admit(keyId);
   // A stranger is turned away before the write lock is taken.
   const known = await route.identify?.(incoming, await momentOf(services));

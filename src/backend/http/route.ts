@@ -2,6 +2,7 @@ import type { CompartmentTree } from '../../model/compartment-tree';
 import type { Signable } from '../../model/signing';
 import type { Caller } from '../auth/callers';
 import type { Gate } from '../auth/gate';
+import type { Signers } from '../auth/signers';
 import type { ApiError } from './errors';
 import type { Moment, Services } from './services';
 
@@ -63,6 +64,8 @@ export interface Route {
   readonly takesBytes?: true;
   /** For a caller who has no key yet: stands in for the signature, and throws unless the request proves who it is. */
   identify?(incoming: Incoming, moment: Moment): Promise<Caller>;
+  /** For a route that accepts other keys than the live ones. */
+  signers?(usual: Signers, moment: Pick<Moment, 'database' | 'now'>): Signers;
   /** Waits, or does slow work, once authenticated and before any transaction. The caller is then looked up anew. */
   hold?(call: Call, services: Services): Promise<void>;
   handle(call: Call): Promise<Reply>;

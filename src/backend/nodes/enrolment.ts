@@ -5,7 +5,7 @@ import type { Enrolled } from '../../model/nodes/link';
 import { isOcid } from '../../model/ocid';
 import type { Caller } from '../auth/callers';
 import { DELETED, newObject } from '../database/table';
-import { conflict, notAuthenticated } from '../http/errors';
+import { conflict, invalid, notAuthenticated } from '../http/errors';
 import { bodyOf, parseBody } from '../http/input';
 import type { Call, Incoming, Reply } from '../http/route';
 import type { Moment } from '../http/services';
@@ -59,21 +59,35 @@ export async function retireKey({ database, now, caller }: Call, { keyId = '', r
 export async function revokeKey(call: Call, node: Node): Promise<Node> {
   await retireKey(call, node);
   const forgotten = { keyId: undefined, enrolment: undefined, address: undefined, hostKey: undefined };
-  return nodes.save(call.database, { ...node, ...forgotten });
+  return nodes.save(call.database, { ...node, ...forgotten, windingUp: undefined });
 }
 
 export const ENROLMENT_FIELDS = {
   token: { type: 'string', mode: 'required', description: 'From the node.' },
   publicKey: API_KEY.fields.keyValue,
+  replacedNodeId: {
+    type: 'string',
+    mode: 'optional',
+    format: 'ocid',
+    description: 'The node that the machine has been so far. It must have been removed.',
+  },
 } as const;
+
+/** A node cannot tell its removal from a revoked key or a wrong clock, so the backend says whether it may be replaced. */
+async function requireRemoved({ database }: Moment, nodeId: string): Promise<void> {
+  if ((await nodes.get(database, nodeId))?.lifecycleState === DELETED) return;
+  const message = 'that node has not been removed from this backend; remove it, or choose another folder';
+  throw invalid(['replacedNodeId'], message);
+}
 
 /** Enrolling again replaces the node's key, which cuts off whoever holds the old one. */
 export async function redeemToken(call: Call, node: Node): Promise<Reply> {
   const { database, tenancyId: tenancy, now } = call;
-  const { publicKey: keyValue } = bodyOf(call, ENROLMENT_FIELDS);
+  const { publicKey: keyValue, replacedNodeId } = bodyOf(call, ENROLMENT_FIELDS);
   const key = identifyKey(tenancy, node.id, keyValue);
   const { enrolment } = node;
   if (!enrolment || (enrolment.usedBy ?? key.id) !== key.id) throw notAuthenticated(BAD_TOKEN);
+  if (replacedNodeId) await requireRemoved(call, replacedNodeId);
   if ((await apiKeys.get(database, key.id))?.lifecycleState === DELETED)
     throw conflict('That key has been revoked or replaced; enrol with a new one.', ['publicKey']);
   await retireKey(call, node);

@@ -54,10 +54,23 @@ export async function hold({ database, now }: Moment, node: Node, grants: readon
   }
 }
 
-/** A removed node can confirm nothing more, so its requests stop waiting and their history says so. */
+/** A removed node may never be heard from again, so its requests stop waiting and their history says so. */
 export async function abandon(moment: Moment, node: Node): Promise<void> {
   for (const holding of await holdings.find(moment.database, { nodeId: node.id })) {
     const text = `The node ${node.name} was removed without confirming that the access of ${holding.grantId} is gone`;
-    await change(moment, holding, released(holding), text);
+    await change(moment, holding, { ...released(holding), isUnconfirmed: true }, text);
   }
+}
+
+/** Takes a removed node's word on an abandoned holding: which chains it has, or, without a report, that it is gone. */
+export async function takeLateReport(moment: Moment, holding: Holding, report?: AccountReport): Promise<Holding> {
+  const { database } = moment;
+  if (!holding.isUnconfirmed) return holding;
+  if (report) {
+    const account = report.account ?? holding.account;
+    return holdings.save(database, { ...holding, account, chains: chainsWith(holding, report.chain) });
+  }
+  const text = `The removed node ${holding.nodeName} has now confirmed that the access of ${holding.grantId} is gone`;
+  await addRemarks(moment, holding.accessRequestId, [{ text }]);
+  return holdings.save(database, { ...holding, isUnconfirmed: undefined });
 }

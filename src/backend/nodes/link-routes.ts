@@ -1,7 +1,8 @@
 import { LARGEST_UPLOAD_BYTES } from '../../model/audit/records';
 import { formatAddress, parseAddress } from '../../model/network';
-import { HEARTBEAT_SECONDS, LINK_PATHS, REPORT_FIELDS } from '../../model/nodes/link';
+import { HEARTBEAT_SECONDS, LAST_REPORT_FIELDS, LINK_PATHS, REPORT_FIELDS } from '../../model/nodes/link';
 import { ingest } from '../audit/ingest';
+import { DELETED } from '../database/table';
 import { conflict } from '../http/errors';
 import { bodyOf, flagParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
@@ -11,12 +12,14 @@ import { hold, takeReport } from './holdings';
 import { ordersFor } from './orders';
 import { signalResource } from './signals';
 import { announceNode } from './silence';
-import { type Node, nodes, silenceBeginsAfter } from './tables';
+import { isWindingUp, type Node, nodes, silenceBeginsAfter } from './tables';
+import { lastOrders, takeLastReport, withRemovedNodes } from './winding-up';
 
 /** No route here takes an id: a node can name nothing but itself. */
-async function self({ database, caller, gate }: Call): Promise<Node> {
-  const node = await nodes.getLive(database, caller.id);
-  if (!node) throw gate.missing({ permissions: [], wording: 'a node' });
+async function self({ database, caller, gate, now }: Call): Promise<Node> {
+  const node = await nodes.get(database, caller.id);
+  if (!node || (node.lifecycleState === DELETED && !isWindingUp(node, now)))
+    throw gate.missing({ permissions: [], wording: 'a node' });
   gate.admit(true, 'a node');
   return node;
 }
@@ -27,8 +30,19 @@ function reachableAddress(listening: string, { incoming }: Call): string {
   return formatAddress({ host: ['0.0.0.0', '::'].includes(host) ? incoming.ip.replace(/^::ffff:/, '') : host, port });
 }
 
+function requireTurn(node: Node, turn: number): void {
+  if (turn !== node.turn) throw conflict('The report is out of turn: it is late, or two agents share this identity.');
+}
+
+async function reportAfterRemoval(call: Call, node: Node): Promise<Reply> {
+  const { turn, accounts, isLeaving } = bodyOf(call, LAST_REPORT_FIELDS);
+  requireTurn(node, turn);
+  return { status: 200, body: lastOrders(await takeLastReport(call, { ...node, hasLeft: isLeaving }, accounts)) };
+}
+
 async function report(call: Call): Promise<Reply> {
   const before = await self(call);
+  if (before.windingUp) return reportAfterRemoval(call, before);
   const {
     turn,
     accounts,
@@ -38,7 +52,7 @@ async function report(call: Call): Promise<Reply> {
     agentVersion,
     address: listening,
   } = bodyOf(call, REPORT_FIELDS);
-  if (turn !== before.turn) throw conflict('The report is out of turn: it is late, or two agents share this identity.');
+  requireTurn(before, turn);
   const address = reachableAddress(listening, call);
   const seen = { address, hostKey, agentVersion, timeLastSeen: call.now.toISOString(), turn: turn + 1 };
   const silentAt = isLeaving ? undefined : silenceBeginsAfter(call.now);
@@ -54,6 +68,7 @@ async function report(call: Call): Promise<Reply> {
 }
 
 const LINK = { audience: 'node', keepsTerms: true } as const;
+const SIGNED_LINK = { ...LINK, signers: withRemovedNodes } as const;
 
 export const linkRoutes: Route[] = [
   {
@@ -62,17 +77,23 @@ export const linkRoutes: Route[] = [
     handle: async (call) => redeemToken(call, await self(call)),
   },
   {
-    ...{ ...LINK, method: 'GET', path: LINK_PATHS.grants, operation: 'GetNodeGrants' },
+    ...{ ...SIGNED_LINK, method: 'GET', path: LINK_PATHS.grants, operation: 'GetNodeGrants' },
     async hold(call, { signals, heartbeats }): Promise<void> {
       if (flagParameter(call, 'isResting')) heartbeats.note(call.caller.id);
       const wait = Math.min(Number(call.query.waitMilliseconds), HEARTBEAT_SECONDS * 1000);
-      if (wait > 0) await signals.wait((await self(call)).resourceId, Number(call.query.after), wait);
+      if (!(wait > 0)) return;
+      const { id, resourceId, windingUp } = await self(call);
+      // Nothing is ever signalled under a node's own id, so a removed node hears no news of its resource.
+      await signals.wait(windingUp ? id : resourceId, Number(call.query.after), wait);
     },
-    handle: async (call) => ({ status: 200, body: await ordersFor(call, await self(call)) }),
+    async handle(call): Promise<Reply> {
+      const node = await self(call);
+      return { status: 200, body: node.windingUp ? lastOrders(node) : await ordersFor(call, node) };
+    },
   },
-  { ...LINK, method: 'POST', path: LINK_PATHS.reports, operation: 'ReportNode', handle: report },
+  { ...SIGNED_LINK, method: 'POST', path: LINK_PATHS.reports, operation: 'ReportNode', handle: report },
   {
-    ...{ ...LINK, method: 'POST', path: LINK_PATHS.records, operation: 'PutNodeRecords' },
+    ...{ ...SIGNED_LINK, method: 'POST', path: LINK_PATHS.records, operation: 'PutNodeRecords' },
     largestBody: LARGEST_UPLOAD_BYTES,
     handle: async (call) => ({ status: 200, body: await ingest(call, await self(call)) }),
   },

@@ -3,18 +3,19 @@ import { NODE } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
 import { type Collection, needsFrom } from '../collections/collection';
 import { endpoint } from '../collections/operations';
-import { compartmentScope, listRoute, objectReply } from '../collections/read-routes';
-import { checkNameIsFree } from '../collections/records';
+import { compartmentScope, listRoute, objectReply, type Scope } from '../collections/read-routes';
+import { checkEtag, checkNameIsFree, loadFor } from '../collections/records';
 import { standardRoutes } from '../collections/standard-routes';
 import { loadForWrite } from '../collections/write-routes';
 import { DELETED } from '../database/table';
 import { invalid } from '../http/errors';
 import { flagParameter } from '../http/input';
-import type { Route } from '../http/route';
+import type { Call, Reply, Route } from '../http/route';
 import { resources } from '../resources/tables';
 import { issueToken, retireKey, revokeKey } from './enrolment';
 import { abandon } from './holdings';
 import { connectionOf, type Node, nodes } from './tables';
+import { beginWindingUp } from './winding-up';
 
 const collection: Collection<typeof NODE, Node> = {
   kind: NODE,
@@ -46,6 +47,7 @@ const collection: Collection<typeof NODE, Node> = {
     if (record.lifecycleState !== DELETED) return;
     await retireKey(call, record);
     await abandon(call, record);
+    await beginWindingUp(call, record);
   },
 
   derive: ({ now }, record) => ({ connection: connectionOf(record, now) }),
@@ -53,9 +55,26 @@ const collection: Collection<typeof NODE, Node> = {
 
 export { collection as nodeCollection };
 
+const withRemoved: typeof collection = { ...collection, showsRemoved: true };
+
+function listScope(call: Call): Scope<Node> {
+  return compartmentScope(call, collection, flagParameter(call, 'compartmentIdInSubtree'));
+}
+
+function list(call: Call): Promise<Reply> {
+  return listRoute(flagParameter(call, 'includeRemoved') ? withRemoved : collection, listScope).handle(call);
+}
+
+/** It takes the right to remove the node, and works on a removed one too, which may still be winding up. */
+async function revoke(call: Call): Promise<Reply> {
+  const node = await loadFor(call, withRemoved, 'delete');
+  checkEtag(call, node);
+  return objectReply(call, collection, await revokeKey(call, node));
+}
+
 export const nodeRoutes: Route[] = standardRoutes(
   collection,
-  listRoute(collection, (call) => compartmentScope(call, collection, flagParameter(call, 'compartmentIdInSubtree'))),
+  { ...endpoint(collection, 'list'), handle: list },
   {
     method: 'POST',
     path: `${endpoint(collection, 'get').path}/actions/issueToken`,
@@ -68,8 +87,6 @@ export const nodeRoutes: Route[] = standardRoutes(
     method: 'POST',
     path: `${endpoint(collection, 'get').path}/actions/revokeKey`,
     operation: 'RevokeNodeKey',
-    // It cuts the agent off, as removing the node does.
-    handle: async (call) =>
-      objectReply(call, collection, await revokeKey(call, await loadForWrite(call, collection, 'delete'))),
+    handle: revoke,
   },
 );

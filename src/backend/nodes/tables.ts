@@ -1,9 +1,18 @@
 import type { NODE } from '../../model/kinds';
-import { type AccountReport, HEARTBEAT_SECONDS } from '../../model/nodes/link';
+import { type AccountReport, HEARTBEAT_SECONDS, type SyslogServer } from '../../model/nodes/link';
 import type { RecordFor } from '../collections/collection';
-import { type DELETED, type Stored, Table } from '../database/table';
+import { DELETED, type Stored, Table } from '../database/table';
 
 export const SILENCE_MILLISECONDS = 2 * HEARTBEAT_SECONDS * 1000;
+
+/** What a removed node may still do. */
+export interface WindingUp {
+  /** The grants that were unfinished at its removal. It may write about no others. */
+  readonly grantIds: readonly string[];
+  readonly until: string;
+  /** Where it forwarded to at its removal. */
+  readonly syslog?: SyslogServer;
+}
 
 export type Node = RecordFor<typeof NODE> & {
   readonly compartmentId: string;
@@ -17,6 +26,7 @@ export type Node = RecordFor<typeof NODE> & {
   readonly isSilent?: boolean;
   /** The latest token. Once `usedBy` a key, it is good for that key alone, so that a lost answer can be asked for again. */
   readonly enrolment?: { readonly digest: string; readonly expiresAt: string; readonly usedBy?: string };
+  readonly windingUp?: WindingUp;
 };
 
 /** A grant that a node has been told of. Until the node confirms that it is gone, its request cannot be final. */
@@ -29,6 +39,8 @@ export interface Holding extends Stored, Omit<AccountReport, 'state' | 'chain'> 
   readonly chains?: readonly string[];
   /** Whether records have been refused whose chain the backend does not have. */
   readonly hasStrayRecords?: boolean;
+  /** Whether its node was removed and has not said since that the access is gone. No request waits for that. */
+  readonly isUnconfirmed?: boolean;
 }
 
 export const nodes = new Table<Node>('nodes', 'name', ['resourceId', 'silentAt']);
@@ -45,7 +57,17 @@ export function silenceBeginsAfter(seen: Date): string {
   return new Date(seen.getTime() + SILENCE_MILLISECONDS).toISOString();
 }
 
-export function connectionOf({ keyId, hasLeft, timeLastSeen = '' }: Node, now: Date): NonNullable<Node['connection']> {
-  if (!keyId) return 'UNENROLLED';
+export function isWindingUp({ windingUp }: Node, now: Date): boolean {
+  return windingUp !== undefined && now.toISOString() < windingUp.until;
+}
+
+/** Whether a node's records of a grant that it was given are still taken. */
+export function mayRecord({ lifecycleState, windingUp }: Node, grantId: string): boolean {
+  return lifecycleState !== DELETED || (windingUp?.grantIds.includes(grantId) ?? false);
+}
+
+export function connectionOf(node: Node, now: Date): NonNullable<Node['connection']> {
+  const { keyId, hasLeft, timeLastSeen = '' } = node;
+  if (!keyId || (node.lifecycleState === DELETED && !isWindingUp(node, now))) return 'UNENROLLED';
   return !hasLeft && now.getTime() - Date.parse(timeLastSeen) < SILENCE_MILLISECONDS ? 'CONNECTED' : 'UNREACHABLE';
 }

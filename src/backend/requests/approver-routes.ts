@@ -10,14 +10,13 @@ import { ApiError, invalid } from '../http/errors';
 import { bodyOf, flagParameter, requiredParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { converse, futureStart, perform, requestReply } from './commands';
-import { findRequest, listRequests, readingRoutes } from './reading';
+import { findRequest, INSPECTING, listRequests, readingRoutes } from './reading';
 import { judgeSignature, requireNamedDecision, signedDecisionOf } from './signed-decisions';
 import { settleStored } from './store';
 import { signedDecisions, type StoredRequest } from './tables';
 import { DECIDING, loadWorld } from './world';
 
 const LIST = endpoint({ kind: ACCESS_REQUEST }, 'list');
-const INSPECTING = 'OPERATOR_CONTROL_ACCESSREQUEST_INSPECT';
 const AUDIT_TYPE = /^(command|keystroke)s?([-_ ](audit|level))?$/i;
 
 export const REMARK = { approverComment: COMMENT };

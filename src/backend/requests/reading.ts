@@ -9,10 +9,13 @@ import { readTimeParameter } from '../http/input';
 import { pageOfTable, pageReply, readPaging } from '../http/paging';
 import type { Call, Reply, Route } from '../http/route';
 import { accessOnNodes } from '../nodes/access';
+import { resourcesCalled } from '../resources/find';
 import { requestReply } from './commands';
 import { presentRequest } from './present';
 import { threadKey, upToDate } from './store';
 import { accessRequests, entries, type StoredRequest, type Thread } from './tables';
+
+export const INSPECTING = 'OPERATOR_CONTROL_ACCESSREQUEST_INSPECT';
 
 /** Reading takes the short name too. A decision does not: its signature must cover the OCID. */
 export function findRequest({ database, params, incoming }: Call): Promise<StoredRequest | undefined> {
@@ -38,17 +41,34 @@ function creationBounds(call: Call): Pick<Slice, 'createdFrom' | 'createdTo'> {
   };
 }
 
+/**
+ * A name finds the requests that were made under it, and all those of the resources that have it or had it when they
+ * were removed. What a resource is called now is told only to those who may list requests where it now is.
+ */
+async function narrowToName(call: Call, name: string): Promise<NonNullable<Slice['narrow']>> {
+  const { caller, gate } = call;
+  const ids = (await resourcesCalled(call, name, { includesRemoved: true }))
+    .filter(({ compartmentId }) => caller.type === 'operator' || gate.allows(INSPECTING, { compartmentId }))
+    .map(({ id }) => id.toLowerCase());
+  return (query) =>
+    query.where((row) =>
+      row.or([row('resource_name', '=', name.toLowerCase()), ...ids.map((id) => row('resource_id', '=', id))]),
+    );
+}
+
 export async function listRequests(
   call: Call,
   scope: Pick<Slice, 'narrow'>,
   keep?: (request: StoredRequest) => boolean,
 ): Promise<Reply> {
   const { resourceId } = call.query;
-  const where = { ...readFilters(call, ACCESS_REQUEST), ...(resourceId && { resourceId }) };
-  const slice = {
+  const { resourceName, ...filters } = readFilters(call, ACCESS_REQUEST);
+  const where = { ...filters, ...(resourceId && { resourceId }) };
+  const narrowings = [scope.narrow, resourceName === undefined ? undefined : await narrowToName(call, resourceName)];
+  const slice: Slice = {
     ...readPaging(call, ACCESS_SERVICE),
     ...creationBounds(call),
-    ...scope,
+    narrow: (all) => narrowings.reduce((query, narrow) => narrow?.(query) ?? query, all),
     where,
     includesRemoved: true,
   };

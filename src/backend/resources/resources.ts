@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { actionNamesFor } from '../../model/actions';
+import type { Values } from '../../model/fields';
 import { preApprovedByBuiltInDefault } from '../../model/governance';
 import { ASSIGNMENT, NODE, RESOURCE } from '../../model/kinds';
 import { newOcid } from '../../model/ocid';
@@ -8,7 +9,6 @@ import { quote } from '../../model/text';
 import { parseInstant, rfc3339Problem } from '../../model/time';
 import { machinePermission } from '../../policy/permissions';
 import { assignments } from '../assignments/tables';
-import type { Need } from '../auth/gate';
 import type { Collection } from '../collections/collection';
 import { endpoint } from '../collections/operations';
 import { listRoute, objectReply, type Scope } from '../collections/read-routes';
@@ -20,7 +20,7 @@ import { conflict, invalid } from '../http/errors';
 import { requiredParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { nodes } from '../nodes/tables';
-import { findResource } from './find';
+import { findNamesakes, findResource } from './find';
 import { type Resource, resources } from './tables';
 
 const ACCESSES = {
@@ -133,12 +133,24 @@ async function getControlInForce(call: Call): Promise<Reply> {
   };
 }
 
+function mayInspect({ gate }: Call, resource: Resource): boolean {
+  return resourceCollection.need('list', resource).permissions.every((permission) => gate.allows(permission, resource));
+}
+
+function summaryOf(call: Call, resource: Resource): Values {
+  call.gate.require(resourceCollection.need('list', resource), resource);
+  return presentRecord(call, resourceCollection, resource, 'summary');
+}
+
 async function lookUp(call: Call): Promise<Reply> {
-  const need = (resource: Resource): Need => resourceCollection.need('list', resource);
-  const isVisible = (each: Resource): boolean => need(each).permissions.every((one) => call.gate.allows(one, each));
-  const resource = await findResource(call, requiredParameter(call, 'resource'), isVisible);
-  call.gate.require(need(resource), resource);
-  return { status: 200, body: presentRecord(call, resourceCollection, resource, 'summary') };
+  const resource = await findResource(call, requiredParameter(call, 'resource'), (each) => mayInspect(call, each));
+  return { status: 200, body: summaryOf(call, resource) };
+}
+
+/** A removed resource is shown to those who may inspect it where it last was, and with the tags that it last had. */
+async function listNamesakes(call: Call): Promise<Reply> {
+  const found = await findNamesakes(call, requiredParameter(call, 'resource'), (each) => mayInspect(call, each));
+  return { status: 200, body: { items: found.map((resource) => summaryOf(call, resource)) } };
 }
 
 export const resourceRoutes: Route[] = standardRoutes(
@@ -152,4 +164,10 @@ export const resourceRoutes: Route[] = standardRoutes(
     handle: getControlInForce,
   },
   { method: 'GET', path: `${RESOURCE.service.basePath}/resourceLookup`, operation: 'LookUpResource', handle: lookUp },
+  {
+    method: 'GET',
+    path: `${RESOURCE.service.basePath}/resourceNamesakes`,
+    operation: 'ListResourceNamesakes',
+    handle: listNamesakes,
+  },
 );

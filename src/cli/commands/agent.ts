@@ -2,10 +2,12 @@ import { resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { runAgent } from '../../agent/agent';
 import { describeFinding, examine } from '../../agent/doctor';
+import { enrol } from '../../agent/enrolment';
 import { Layout } from '../../agent/host/layout';
 import { lockNode } from '../../agent/host/lock';
 import { sweep } from '../../agent/host/sweep';
-import { enrol, readIdentity } from '../../agent/identity';
+import { readIdentity } from '../../agent/identity';
+import { describeKeptSpool } from '../../agent/wind-up';
 import { readTextFile } from '../../client/files';
 import { UserError } from '../../model/errors';
 import { parseAddress } from '../../model/network';
@@ -86,5 +88,6 @@ export async function enroll(options: AgentFlags): Promise<void> {
   const ca = options.caFile && readTextFile(options.caFile, 'the CA file');
   const backend = { endpoint: required('--endpoint', options.endpoint), ca };
   const enrolled = await enrol(dataFolder, backend, (await text(process.stdin)).trim());
+  if (enrolled.keptSpool) console.error(`warning: ${describeKeptSpool(enrolled.keptSpool)}`);
   print(options, enrolled, `Enrolled ${enrolled.name} into ${dataFolder}`);
 }

@@ -1,4 +1,5 @@
 import { packageFile } from '../../../constructs/package-files';
+import { describeKeptSpool } from '../../agent/wind-up';
 import { checkAgent, installAgent, removeAgent } from '../../install/agent';
 import { checkBackend, installBackend, removeBackend } from '../../install/backend';
 import { Host } from '../../install/target';
@@ -28,6 +29,7 @@ export async function check(): Promise<void> {
 export async function install(options: CommonOptions): Promise<void> {
   const { order, host, subject } = readOrder();
   const installed = await (order.kind === 'agent' ? installAgent(host, order) : installBackend(host, order));
+  if (installed.keptSpool) console.error(`warning: ${host.name}: ${describeKeptSpool(installed.keptSpool)}`);
   const how = installed.manager === 'systemd' ? 'under systemd' : 'without systemd, so a reboot will not restart it';
   print(options, installed, `${host.name}: ${subject} ${installed.isChanged ? 'now' : 'already'} runs ${how}`);
 }

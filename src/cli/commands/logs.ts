@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Client } from '../../client/client';
 import { followLogs, type LogQuery, searchLogs } from '../../client/logs';
-import { findResource } from '../../client/lookup';
+import { findNamesakes } from '../../client/lookup';
 import { loadProfile } from '../../client/profile';
 import { RequestClient } from '../../client/requests';
 import { LARGEST_PAGE } from '../../model/api';
@@ -35,8 +35,8 @@ async function queryOf(client: Client, filters: Filters, searchQuery?: string): 
     conditions.push(`data.accessRequestId = ${literal(id)}`);
   }
   if (resource) {
-    const id = isOcid(resource) ? resource : (await findResource(client, resource)).id;
-    conditions.push(`data.systemOcid = ${literal(id)}`);
+    const ids = isOcid(resource) ? [resource] : (await findNamesakes(client, resource)).map(({ id }) => id);
+    conditions.push(`data.systemOcid in (${ids.map(literal).join(', ')})`);
   }
   if (node) conditions.push(`(lower(data.nodeName) = lower(${literal(node)}) or data.nodeId = ${literal(node)})`);
   if (kind) {

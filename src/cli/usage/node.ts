@@ -27,9 +27,12 @@ export function addNodeCommands(program: Command): void {
     .addOption(layer())
     .requiredOption('--data <dir>', 'where the node keeps its keys');
   command('token', 'register a node, and print a one-time token for "opctl agent enroll" there').addOption(layer());
-  command('list', 'list nodes, and whether their agents are in touch');
+  command('list', 'list nodes, and whether their agents are in touch').option(
+    '--all',
+    'with removed nodes, and their OCIDs',
+  );
   command('revokeKey', "revoke a node's key, which ends all access there until it is enrolled again");
-  command('remove', 'remove a node, which cuts its agent off');
+  command('remove', 'remove a node, which ends all access there');
 
   program
     .command('ssh <id> [command...]')

@@ -1,13 +1,10 @@
-import { realpathSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Layout } from '../../agent/host/layout';
-import { lockNode } from '../../agent/host/lock';
-import { sweep } from '../../agent/host/sweep';
-import { enrol, type Identity, isEnrolled, profileOf, readIdentity } from '../../agent/identity';
-import { Client, ServiceError } from '../../client/client';
+import { enrol } from '../../agent/enrolment';
+import { type Identity, isEnrolled, readIdentity } from '../../agent/identity';
+import { KEPT_SPOOL, ordersOf, windUp } from '../../agent/wind-up';
 import { messageOf, UserError } from '../../model/errors';
-import { LINK_PATHS, type Orders, type Report } from '../../model/nodes/link';
-import type { AgentPlace, Operations } from '../protocol';
+import type { AgentPlace, AgentTrust, Operations } from '../protocol';
 import { flagWords, Installation } from './installation';
 import { attempt } from './programs';
 import { type Place, placeOf } from './service';
@@ -20,15 +17,24 @@ function identityIn({ dataFolder }: Place): Identity | undefined {
   return isEnrolled(dataFolder) ? readIdentity(dataFolder) : undefined;
 }
 
-/** How many reports the backend has had from the node, or nothing if it no longer accepts the node's key. */
+/** How many reports the backend has had from the node, or nothing if the node or its key has been removed. */
 async function turnOf(identity: Identity): Promise<number | undefined> {
-  try {
-    return (await new Client(profileOf(identity)).request<Orders>({ method: 'GET', path: LINK_PATHS.grants })).body
-      .turn;
-  } catch (error) {
-    if (error instanceof ServiceError && error.status === 401) return undefined;
-    throw error;
-  }
+  const orders = await ordersOf(identity);
+  return orders?.isRemoved ? undefined : orders?.turn;
+}
+
+/** Whether another node looks removed. The backend has the last word, when the new one enrols. */
+async function mayBeReplaced(identity: Identity, { tenancy, endpoint, ca }: AgentTrust): Promise<boolean> {
+  return identity.tenancy === tenancy && (await turnOf({ ...identity, endpoint, ca })) === undefined;
+}
+
+/** Undelivered records stay, and with them the folder. */
+function removeData({ dataFolder }: Place): void {
+  if (!existsSync(dataFolder)) return;
+  const names = readdirSync(dataFolder);
+  const unwanted = names.filter((name) => !name.startsWith(KEPT_SPOOL));
+  const paths = unwanted.length === names.length ? [dataFolder] : unwanted.map((name) => join(dataFolder, name));
+  for (const path of paths) rmSync(path, { recursive: true, force: true });
 }
 
 /** Whoever can replace Node.js would be root at the agent's next start. */
@@ -55,6 +61,7 @@ export const inspectAgent: Operations['inspectAgent'] = async (call) => {
   const identity = identityIn(place);
   requireTrustedRuntime();
   if (identity && identity.nodeId !== call.nodeId) {
+    if (await mayBeReplaced(identity, call)) return { needsToken: true };
     throw new UserError(
       `${place.dataFolder} holds another node of this name, of ${identity.resourceName} at ${identity.endpoint}; ` +
         'remove that agent first, or give this node another name',
@@ -64,11 +71,13 @@ export const inspectAgent: Operations['inspectAgent'] = async (call) => {
   return { needsToken: !isCurrent || (await turnOf(identity)) === undefined };
 };
 
-export const installAgent: Operations['installAgent'] = (call) => {
+export const installAgent: Operations['installAgent'] = async (call) => {
   const { files, flags, token, endpoint, ca, nodeName } = call;
   const place = placeOfAgent(call);
   const { dataFolder } = place;
-  return new Installation(place).install({
+  const installation = new Installation(place);
+  let keptSpool: string | undefined;
+  const installed = await installation.install({
     files,
     serviceIn: (folder) => ({
       description: `Operator access to the node ${nodeName}`,
@@ -76,7 +85,7 @@ export const installAgent: Operations['installAgent'] = (call) => {
     }),
     async prepare(folder) {
       requirePrerequisites(join(folder, 'agent.js'));
-      if (token) await enrol(dataFolder, { endpoint, ca }, token);
+      if (token) ({ keptSpool } = await enrol(dataFolder, { endpoint, ca }, token, () => installation.stop()));
       return token !== undefined;
     },
     // An agent reports only once its sshd listens, so a new report shows that all of it works.
@@ -86,6 +95,7 @@ export const installAgent: Operations['installAgent'] = (call) => {
       return async () => ((await turnOf(identity)) ?? 0) > before;
     },
   });
+  return { ...installed, keptSpool };
 };
 
 export const removeAgent: Operations['removeAgent'] = async ({ lastReport, ...call }) => {
@@ -93,26 +103,17 @@ export const removeAgent: Operations['removeAgent'] = async ({ lastReport, ...ca
   const identity = identityIn(place);
   if (identity && identity.nodeId !== call.nodeId) return { wasThere: false };
   const installation = new Installation(place);
+  let keptSpool: string | undefined;
   if (identity) {
     // Asked first, so that the agent keeps running if nobody could be told that it has stopped.
-    const isAccepted = lastReport && (await turnOf(identity)) !== undefined;
+    if (lastReport) await ordersOf(identity);
     await installation.stop();
-    try {
-      const layout = new Layout(identity.nodeId, place.dataFolder);
-      lockNode(layout);
-      await sweep(layout);
-      // An agent that had died, or missed the backend as it stopped, has not said this itself.
-      if (isAccepted) {
-        const body: Report = { ...lastReport, turn: (await turnOf(identity)) ?? 0, accounts: [], isLeaving: true };
-        await new Client(profileOf(identity)).request({ method: 'POST', path: LINK_PATHS.reports, body });
-      }
-    } catch (error) {
-      throw new UserError(
-        `the agent is stopped, but stays installed until its grants are confirmed gone: ${messageOf(error)}`,
-      );
-    }
+    keptSpool = await windUp(identity, place.dataFolder, lastReport).catch((error: unknown) => {
+      const awaited = 'its records are delivered and its grants are confirmed gone';
+      throw new UserError(`the agent is stopped, but stays installed until ${awaited}: ${messageOf(error)}`);
+    });
   }
   await installation.remove();
-  rmSync(place.dataFolder, { recursive: true, force: true });
-  return { wasThere: identity !== undefined };
+  removeData(place);
+  return { wasThere: identity !== undefined, keptSpool };
 };

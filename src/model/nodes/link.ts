@@ -13,6 +13,9 @@ export const LINK_PATHS = {
 /** The longest that the backend holds a node's question about changes, and so how often a node reports. */
 export const HEARTBEAT_SECONDS = 10;
 
+/** How long a removed node has to deliver the records of its visits. */
+export const WINDING_UP_DAYS = 30;
+
 /** One operator's access under one request, as it applies to one node. */
 export interface Grant {
   /** The operator's id in the request. */
@@ -63,6 +66,8 @@ export interface Orders {
   readonly syslogTests?: readonly string[];
   /** Whether the backend expects no report. A node that holds nothing may then ask with `isResting` as its heartbeat. */
   readonly mayRest?: boolean;
+  /** Set for a node that has been removed, and is heard only so that it can finish the visits it had. */
+  readonly isRemoved?: boolean;
 }
 
 const LONGEST_PROBLEM = 1000;
@@ -105,6 +110,14 @@ export const REPORT_FIELDS = {
       },
     },
   },
+} as const satisfies Fields;
+
+/** Nobody connects to a removed node, so it need not describe itself. */
+export const LAST_REPORT_FIELDS = {
+  ...REPORT_FIELDS,
+  address: { ...REPORT_FIELDS.address, mode: 'optional' },
+  hostKey: { ...REPORT_FIELDS.hostKey, mode: 'optional' },
+  agentVersion: { ...REPORT_FIELDS.agentVersion, mode: 'optional' },
 } as const satisfies Fields;
 
 export type Report = InputOf<typeof REPORT_FIELDS>;
