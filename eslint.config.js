@@ -9,6 +9,7 @@ const LAYERS = {
   'src/review': ['model', 'policy'],
   'src/intent': ['model', 'policy'],
   'src/manifest': ['model', 'policy', 'review', 'intent'],
+  'src/inventory': ['model', 'review', 'manifest'],
   'src/client': ['model'],
   'src/local': ['model', 'client'],
   'src/provider': ['model', 'policy', 'client'],
@@ -20,7 +21,7 @@ const LAYERS = {
   constructs: ['model', 'policy', 'intent', 'manifest', 'review', 'client'],
   stacks: ['model', 'local', 'constructs'],
 };
-const WITHOUT_IO = ['src/model', 'src/policy', 'src/intent', 'src/review'];
+const WITHOUT_IO = ['src/model', 'src/inventory', 'src/policy', 'src/intent', 'src/review'];
 const CDKTF = { regex: '^cdktf(/|$)', message: 'Import CDKTF through constructs/cdktf.ts.' };
 
 /** Resolves each relative import, since `../policy` may be a layer or a folder inside one. */

@@ -8,7 +8,8 @@ import { DISK, type Files } from './files';
 const MOST_FILES = 1000;
 const DEEPEST_FOLDER = 20;
 /** What npm, TypeScript, CDKTF and Terraform keep in a project. Any other file is read, so that none is missed. */
-const OF_OTHER_TOOLS = /^(\..*|node_modules|cdktf\.out|terraform\.d|(package|package-lock|cdktf|tsconfig.*)\.json)$/;
+export const OF_OTHER_TOOLS =
+  /^(\..*|node_modules|cdktf\.out|terraform\.d|(package|package-lock|cdktf|tsconfig.*)\.json)$/;
 
 /** What a file is called in messages. */
 export function nameOf(files: Files, file: string): string {

@@ -2,12 +2,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { AccessFlags } from '../commands/access';
 import type { CheckFlags } from '../commands/check';
 import type { DriftFlags } from '../commands/drift';
-import type { ImportFlags } from '../commands/import';
 import type { InitFlags } from '../commands/init';
 import type { ReviewFlags } from '../commands/review';
-import { ACCESS_STACK } from '../../model/settings';
 import { action } from '../output';
 import { checkFormatsLate, offer } from './formats';
+import { addImportCommand } from './import';
 
 const SOURCE = 'a manifest, a synthesized stack or a folder of either, also in git as REV:PATH';
 
@@ -96,14 +95,5 @@ export function addReviewCommands(program: Command): void {
       action<DriftFlags>(async (options, ...sources) => (await import('../commands/drift')).drift(options, sources)),
     );
 
-  program
-    .command('import [file]')
-    .description('write a manifest from the live backend, with the imports that make its first plan change nothing')
-    .option('--stack <name>', 'the Terraform state that it will be deployed with', ACCESS_STACK)
-    .option('--shared-state', 'that state is in the backend (default: OPCTL_STATE is shared)')
-    .action(
-      action<ImportFlags>(async (options, file = 'fleet.yaml') =>
-        (await import('../commands/import')).importLive(options, file),
-      ),
-    );
+  addImportCommand(program);
 }
