@@ -1,4 +1,5 @@
 import { API_KEY, COMPARTMENT, CONTROL, LOG, LOG_GROUP, POLICY, RESOURCE } from '../model/kinds';
+import type { Rollout } from '../model/rollouts';
 import { matchesPattern } from '../policy/conditions';
 import { pairObjects } from './compare/objects';
 import { isWhole, type Pair } from './compare/pairs';
@@ -25,6 +26,8 @@ export interface Stray {
 export interface Drift extends Pick<Review, 'verdict' | 'changes'> {
   readonly hasDrift: boolean;
   readonly objects: readonly Stray[];
+  /** Deploys that began and did not finish. Their machines are held to the stricter of two versions. */
+  readonly rollouts: readonly Pick<Rollout, 'stack' | 'waitsFor' | 'startedBy' | 'timeStarted'>[];
 }
 
 const nameOf = ({ kind, values }: Declaration): string => `${kind.name} ${String(values.name).toLowerCase()}`;
@@ -90,7 +93,13 @@ function strayOf({ before: declared, after: live }: Pair<Item>, names: ReadonlyM
  * Compares a backend's objects with what is declared.
  * `ignored` holds patterns such as `api_key:lead/*`, for undeclared objects that are known to be there.
  */
-export function drift(declared: Description, live: Description, now: Date, ignored: readonly string[] = []): Drift {
+export function drift(
+  declared: Description,
+  live: Description,
+  now: Date,
+  ignored: readonly string[] = [],
+  unfinished: readonly Rollout[] = [],
+): Drift {
   const own = withLiveIds(declared.declarations, live.declarations);
   const managed = own.filter(({ isForeign }) => !isForeign);
   // What a backend starts with, and what a stack only looks up, is expected to be there.
@@ -126,5 +135,11 @@ export function drift(declared: Description, live: Description, now: Date, ignor
   // No stand-in equals an OCID of the backend.
   const doubts = declared.doubts?.map((doubt) => ({ ...doubt, hasStandIn: false }));
   const { verdict, changes } = review({ ...declared, declarations, doubts, isWhole: true, isEstate: true }, live, now);
-  return { hasDrift: objects.length + changes.length > 0, verdict, changes, objects };
+  const rollouts = unfinished.map(({ stack, waitsFor, startedBy, timeStarted }) => ({
+    stack,
+    waitsFor,
+    startedBy,
+    timeStarted,
+  }));
+  return { hasDrift: objects.length + changes.length + rollouts.length > 0, verdict, changes, objects, rollouts };
 }

@@ -48,7 +48,7 @@ export function isLooser(verdict: Verdict): boolean {
   return verdict === 'wider' || verdict === 'mixed';
 }
 
-function verdictOf(changes: readonly Change[]): Verdict {
+export function verdictOf(changes: readonly Change[]): Verdict {
   const [first, second] = new Set(changes.map(({ direction }) => direction));
   return second ? 'mixed' : (first ?? 'same');
 }

@@ -5,7 +5,10 @@ import { apply, raise } from '../../src/model/requests/lifecycle';
 import { builtInTerms, namesApprover } from '../../src/model/requests/terms';
 import { nestDefinedTags } from '../../src/model/tags';
 import { Authorizer } from '../../src/policy/authorizer';
-import { compare, edited, NOW, window } from './support';
+import { review } from '../../src/review/review';
+import { readStacks } from '../../src/review/sources/stack';
+import { cutIntoStacks } from './cuts';
+import { compare, edited, NOW, synthesize, window } from './support';
 
 const RUNS = Number(process.env.OPCTL_TEST_RUNS ?? 100);
 const USERS = ['ann', 'bob', 'cy'];
@@ -348,6 +351,13 @@ function directions(before, after) {
   };
 }
 
+function truthOf(...manifests) {
+  const backends = manifests.map((each) => new Backend(each));
+  return directions(
+    ...backends.map((each) => [...each.requestDecisions(), ...each.iamDecisions([TIMES[0], TIMES[9]])]),
+  );
+}
+
 const said = (verdict) => ({
   wider: ['wider', 'mixed'].includes(verdict),
   narrower: ['narrower', 'mixed'].includes(verdict),
@@ -357,10 +367,8 @@ test('whenever some decision gets looser the verdict is wider or mixed, and the 
   const seen = { wider: 0, narrower: 0, same: 0 };
   fc.assert(
     fc.property(changesOf(GENES, { place: 2, permanent: 2, timed: 2, maintenance: 2 }), ([before, after]) => {
-      const decisions = [before, after]
-        .map((each) => new Backend(each))
-        .map((backend) => [...backend.requestDecisions(), ...backend.iamDecisions([TIMES[0], TIMES[9]])]);
-      const [truth, { verdict }] = [directions(...decisions), compare(before, after)];
+      const truth = truthOf(before, after);
+      const { verdict } = compare(before, after);
       for (const direction of ['wider', 'narrower'].filter((each) => truth[each])) {
         expect({ verdict, ...said(verdict) }).toMatchObject({ [direction]: true });
         seen[direction]++;
@@ -372,6 +380,40 @@ test('whenever some decision gets looser the verdict is wider or mixed, and the 
   // The property would hold for want of cases if nothing ever changed, or if everything counted as a change.
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(RUNS / 8);
 });
+
+/** Sends each name to one of up to four parts, the same one on both sides. */
+const CUTS = fc.integer({ min: 2, max: 4 }).chain((parts) => fc.func(fc.nat(parts - 1)));
+const CHANGES = changesOf(GENES, { place: 2, permanent: 2, timed: 2, maintenance: 2, red: 2, blue: 2 });
+
+/** `reviewsOf` gives the verdict on all parts together, and those on each part alone. */
+function holdsWhenCut(reviewsOf) {
+  const seen = { wider: 0, harmless: 0 };
+  fc.assert(
+    fc.property(CHANGES, CUTS, ([before, after], partOf) => {
+      const truth = truthOf(before, after);
+      const { together, alone } = reviewsOf(before, after, partOf);
+      for (const direction of ['wider', 'narrower'].filter((each) => truth[each]))
+        expect({ together, ...said(together) }).toMatchObject({ [direction]: true });
+      const isFlagged = alone.some((verdict) => said(verdict).wider);
+      if (truth.wider) expect({ alone, isFlagged }).toMatchObject({ isFlagged: true });
+      if (truth.narrower) expect(alone.filter((verdict) => verdict !== 'same')).not.toEqual([]);
+      if (truth.wider) seen.wider++;
+      if (!isFlagged && !said(together).wider) seen.harmless++;
+    }),
+    { numRuns: RUNS },
+  );
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(RUNS / 10);
+}
+
+test('an estate cut into stacks is judged as one, and what gets looser is wider in some stack alone', () =>
+  holdsWhenCut((before, after, partOf) => {
+    const [earlier, later] = [before, after].map((each) => cutIntoStacks(synthesize(each), partOf));
+    const verdictOf = (...sides) => review(...sides.map(readStacks), NOW).verdict;
+    return {
+      together: verdictOf(earlier, later),
+      alone: earlier.map((stack, index) => verdictOf([stack], [later[index]])),
+    };
+  }));
 
 test('for conditions that can be compared exactly, the verdict is just what the authorizer decides', () => {
   fc.assert(

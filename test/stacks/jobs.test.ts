@@ -123,7 +123,8 @@ test('a body of countless values is refused before it is parsed', async () => {
 
 test('a review that fails is wider, and one whose job is stopped ends at once', async () => {
   const services = { jobTools: new JobTools(), clock: () => new Date(), log: jest.fn() };
-  const reviewOf = (text, signal = new AbortController().signal) => reviewPlan(services, Buffer.from(text), signal);
+  const reviewOf = (text, signal = new AbortController().signal) =>
+    reviewPlan(services, Buffer.from(text), [], new Date().toISOString(), signal).then(({ forLog }) => forLog);
   expect(await Promise.all([reviewOf('{"format_version":"9.0"}'), reviewOf('{')])).toMatchObject([
     { verdict: 'wider', changes: [{ uncertainty: expect.stringContaining('plans of format 9.0') }] },
     { verdict: 'wider', changes: [{ uncertainty: expect.stringContaining('its review failed') }] },

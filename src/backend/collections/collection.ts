@@ -5,7 +5,7 @@ import type { Permission } from '../../policy/permissions';
 import type { Target } from '../../policy/request';
 import type { Need } from '../auth/gate';
 import type { Stored, Table } from '../database/table';
-import type { Call } from '../http/route';
+import type { Call, Viewer } from '../http/route';
 
 export type Access = 'list' | 'get' | 'create' | 'update' | 'delete' | 'move';
 
@@ -30,7 +30,7 @@ export interface Collection<K extends Kind = Kind, T extends Stored = Stored> {
   /** What an access takes. `record` is absent for a list, and for an object that does not exist. */
   need(access: Access, record?: T): Need;
   /** What conditions can see of an object, beyond its compartment and tags. */
-  variables?(call: Call, record: T): Promise<Target['variables']> | Target['variables'];
+  variables?(call: Viewer, record: T): Promise<Target['variables']> | Target['variables'];
   /** Completes a new record. It runs before authorization, so it must not refuse anything. */
   create(call: Call, draft: Draft<K>): Promise<T> | T;
   /** Applies the kind's rules to a record about to be saved, and may adjust it. */

@@ -7,7 +7,7 @@ import { quote } from '../../model/text';
 import type { Target } from '../../policy/request';
 import { DELETED, type Stored, type Where } from '../database/table';
 import { ApiError, conflict } from '../http/errors';
-import type { Call } from '../http/route';
+import type { Call, Viewer } from '../http/route';
 import { recordWrite } from '../rollouts/record';
 import type { Access, Collection } from './collection';
 
@@ -18,7 +18,7 @@ export function fieldsOf(record: Stored): Values {
 }
 
 export async function targetOf<T extends Stored>(
-  call: Call,
+  call: Viewer,
   collection: Collection<Kind, T>,
   record: T,
 ): Promise<Target> {

@@ -3,10 +3,15 @@ import type { Access, Collection } from '../collections/collection';
 import { endpoint } from '../collections/operations';
 import { targetOf } from '../collections/records';
 import type { Stored } from '../database/table';
-import type { Call } from '../http/route';
+import type { Viewer } from '../http/route';
 
 /** Whether IAM would let the caller make another operation on an object. In a deleted compartment, its parent decides. */
-export async function mayAccess(call: Call, collection: Collection, access: Access, record: Stored): Promise<boolean> {
+export async function mayAccess(
+  call: Viewer,
+  collection: Collection,
+  access: Access,
+  record: Stored,
+): Promise<boolean> {
   const gate = new Gate(call.authorizer, call.caller, endpoint(collection, access).operation, call.now);
   const target = await targetOf(call, collection, record);
   const place = call.tree.lineage(target.compartmentId).find(({ isDeleted }) => !isDeleted);

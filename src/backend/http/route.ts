@@ -33,6 +33,9 @@ export interface Call extends Moment {
   readonly ifMatch?: string;
 }
 
+/** The part of a call that decides what its caller may see. */
+export type Viewer = Pick<Call, keyof Moment | 'caller' | 'tenancyId' | 'tree'>;
+
 export interface Reply {
   readonly status: number;
   readonly headers?: Readonly<Record<string, string>>;

@@ -18,6 +18,7 @@ import { jobCollection } from './collection';
 import { listDrift } from './drift';
 import { logPage, logText } from './logs';
 import { endJob } from './progress';
+import { reviewFileFor } from './reviews';
 import { readSubmission, type Submission, submitJob } from './submit';
 import { type Job, type JobFile, jobFileId, jobs } from './tables';
 
@@ -58,6 +59,11 @@ async function planFile(call: Call, name: JobFile): Promise<Reply> {
     type,
     'the job has made no plan.',
   );
+}
+
+async function getReview(call: Call): Promise<Reply> {
+  const { id, resolvedPlanJobId = id } = await load(call);
+  return fileReply(await reviewFileFor(call, resolvedPlanJobId), 'application/json', 'the job has made no plan.');
 }
 
 function getPlan(call: Call): Promise<Reply> {
@@ -108,7 +114,7 @@ const ROUTES: Route[] = [
   { method: 'GET', path: `${JOB_PATH}/tfPlan`, operation: 'GetJobTfPlan', handle: getPlan },
   {
     ...{ method: 'GET', path: `${OPCTL_SERVICE.basePath}${JOB.path}/:id/review`, operation: 'GetJobAccessReview' },
-    handle: (call) => planFile(call, 'review.json'),
+    handle: getReview,
   },
   {
     ...{ method: 'POST', path: `${STACK_PATH}/actions/detectDrift`, operation: 'DetectStackDrift' },

@@ -5,7 +5,7 @@ import { driftSarif } from '../../review/report/sarif';
 import { driftLines } from '../../review/report/text';
 import { withKeptFields } from '../review/adoption';
 import { EXIT_ON_FINDING, printAs, type WithFormats } from '../review/formats';
-import { loadLive } from '../review/live';
+import { loadLive, loadRollouts } from '../review/live';
 import { loadSources } from '../review/sources';
 
 export interface DriftFlags {
@@ -18,7 +18,7 @@ export async function drift(options: DriftFlags & WithFormats, sources: readonly
   const declared = mergeDescriptions(
     loaded.map(({ description, estate }) => withKeptFields(description, live, estate)),
   );
-  const result = compare(declared, live, new Date(), options.ignore);
+  const result = compare(declared, live, new Date(), options.ignore, await loadRollouts(options));
   printAs(options, result, {
     text: () => driftLines(result),
     markdown: () => driftMarkdown(result),

@@ -1,6 +1,7 @@
 import { Client, ServiceError, unlessAbsent } from '../../client/client';
 import { collectionPath, objectPath } from '../../client/paths';
 import { loadProfile, type ProfileChoice } from '../../client/profile';
+import { listRollouts } from '../../client/rollouts';
 import { UserError } from '../../model/errors';
 import type { Values } from '../../model/fields';
 import {
@@ -17,6 +18,7 @@ import {
 } from '../../model/kinds';
 import { type Kind, titleOf } from '../../model/kinds/kind';
 import { RESOURCE_TYPE_NAMES } from '../../model/resource-types';
+import type { Rollout } from '../../model/rollouts';
 import { machinePermission } from '../../policy/permissions';
 import { buildEstate } from '../../review/estate/build';
 import type { Description } from '../../review/estate/declaration';
@@ -126,4 +128,14 @@ export async function loadLive(choice: ProfileChoice): Promise<Description> {
   const live = readApiObjects(await new LiveReader(client).readAll());
   requireAllTypes(live, client.profile.user);
   return live;
+}
+
+/** The deploys that have not finished. A backend of an earlier release knows of none. */
+export async function loadRollouts(choice: ProfileChoice): Promise<Rollout[]> {
+  try {
+    return await listRollouts(new Client(loadProfile(choice)));
+  } catch (error) {
+    if (error instanceof ServiceError && error.status === 404) return [];
+    throw error;
+  }
 }

@@ -9,7 +9,8 @@ import { isOcid } from '../../model/ocid';
 import { isUnfinished, JOB, type JobView, type LogEntry, type Operation } from '../../model/stacks/job';
 import { readStateFacts } from '../../model/stacks/state';
 import { printable, quote } from '../../model/text';
-import type { Review } from '../../review/review';
+import type { JobReview } from '../../review/job-review';
+import { reviewLines } from '../../review/report/text';
 import { print } from '../output';
 import { questioner } from './questioner';
 import { open, type StackFlags } from './stack-commands';
@@ -33,11 +34,22 @@ async function start(
   return (await client.request<JobView>({ method: 'POST', path: collectionPath(JOB), body })).body;
 }
 
-/** Shows a job's log until it ends. Ctrl-C only stops the watching. */
-function watch({ format }: JobFlags, client: Client, { id }: JobView): Promise<JobView> {
+async function readReview(client: Client, jobId: string): Promise<JobReview['forUser']> {
+  const path = `${OPCTL_SERVICE.basePath}${JOB.path}/${jobId}/review`;
+  return (await client.request<JobReview['forUser']>({ method: 'GET', path })).body;
+}
+
+/** Shows a job's log until it ends, and then what the log leaves out of a plan's review. Ctrl-C only stops the watching. */
+async function watch({ format }: JobFlags, client: Client, { id }: JobView): Promise<JobView> {
   const stream = format === 'json' ? process.stderr : process.stdout;
   console.error(`Job ${id}`);
-  return followJob(client, id, ({ message }) => void stream.write(`${printable(message)}\n`));
+  const say = (line: string): void => void stream.write(`${printable(line)}\n`);
+  const job = await followJob(client, id, ({ message }) => say(message));
+  const isPlanned = job.operation === 'PLAN' && job.lifecycleState === 'SUCCEEDED' && job.accessVerdict !== 'same';
+  const review = isPlanned ? await readReview(client, id) : undefined;
+  if (review?.exceedsLog)
+    ['', 'Access review, with the objects outside the stack', ...reviewLines(review)].forEach(say);
+  return job;
 }
 
 function requireSuccess(options: JobFlags, job: JobView): void {
@@ -143,9 +155,7 @@ export async function job(options: JobFlags, name: string): Promise<void> {
 
 export async function review(options: JobFlags, name: string): Promise<void> {
   const [client, { id }] = await openJob(options, name);
-  const path = `${OPCTL_SERVICE.basePath}${JOB.path}/${id}/review`;
-  const { body } = await client.request<Review>({ method: 'GET', path });
-  (await import('../commands/review')).printReview(options, body);
+  (await import('../commands/review')).printReview(options, await readReview(client, id));
 }
 
 export async function logs(options: JobFlags, name: string): Promise<void> {

@@ -40,6 +40,19 @@ function predecessorsOf(before: Description, after: Description): Map<Declaratio
   return predecessors;
 }
 
+/** For an object of `before`, the one of `after` whose import finds it. */
+function importsOf(before: Description, after: Description): [Declaration, Declaration][] {
+  const sought = new Map(
+    after.declarations.map((each) => [{ ...each, values: { ...each.values, ...each.importedAs } }, each]),
+  );
+  return pairObjects(before.declarations, [...sought.keys()], ESTATE_KINDS)
+    .filter(isWhole)
+    .flatMap((pair): [Declaration, Declaration][] => {
+      const taker = sought.get(pair.after.declaration);
+      return taker?.importedAs ? [[pair.before.declaration, taker]] : [];
+    });
+}
+
 /**
  * Follows `moved`, `removed` and `import`. An object of `before` gets the address that it goes to, and one that a stack
  * releases and no other imports stays in `after`, as it stays in the backend.
@@ -53,11 +66,8 @@ export function followMoves(before: Description, after: Description): Succession
     ),
   );
   const claimed = new Set(heirs.values());
-  const pairs = released.size > 0 ? pairObjects(before.declarations, after.declarations, ESTATE_KINDS) : [];
-  for (const pair of pairs.filter(isWhole)) {
-    const taker = pair.after.declaration;
-    if (taker.isImported && !claimed.has(taker) && released.delete(pair.before.declaration))
-      heirs.set(pair.before.declaration, taker);
+  for (const [given, taker] of released.size > 0 ? importsOf(before, after) : []) {
+    if (!claimed.has(taker) && released.delete(given)) heirs.set(given, taker);
   }
   const orphans = [...released];
   const ids = new Map(orphans.length > 0 ? [...heirs].map(([earlier, later]) => [earlier.id, later.id]) : []);

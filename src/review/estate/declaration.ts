@@ -31,8 +31,8 @@ export interface Declaration {
   readonly stack?: string;
   /** Where Terraform had it before. Without a `stack`, that is its own stack or, for a manifest, any of its folder. */
   readonly movedFrom?: readonly TerraformAddress[];
-  /** Terraform takes it over if it exists already. */
-  readonly isImported?: boolean;
+  /** Set if Terraform takes over an existing object for it: the fields by which that is found, as far as they are known. */
+  readonly importedAs?: Values;
   /** A plan deletes it and makes it anew. */
   readonly isReplaced?: boolean;
   /** Its fields. An unset one may be absent. */

@@ -3,7 +3,7 @@ import type { Change } from '../compare/changes';
 import type { Drift } from '../drift';
 import { placeText } from '../estate/declaration';
 import type { Review } from '../review';
-import { driftHeadline, headlineOf, placesText, strayText, suppressionText } from './text';
+import { driftHeadline, headlineOf, placesText, rolloutText, strayText, suppressionText } from './text';
 
 /** GitHub takes 65,536 characters. This many bytes leave room for a line or two that a workflow adds. */
 export const LARGEST_COMMENT = 60_000;
@@ -79,5 +79,10 @@ export function reviewMarkdown(review: Review): string {
 
 export function driftMarkdown(drift: Drift): string {
   const objects = drift.objects.map((each) => `- ${literal(strayText(each))}`);
-  return fit(driftHeadline(drift), [...changeSections(drift.changes), ['Objects', objects, 0.25]]);
+  const rollouts = drift.rollouts.map((each) => `- ${literal(rolloutText(each))}`);
+  return fit(driftHeadline(drift), [
+    ...changeSections(drift.changes),
+    ['Objects', objects, 0.25],
+    ['Unfinished deploys', rollouts, 0.05],
+  ]);
 }

@@ -6,7 +6,7 @@ import { type Change, CHANGE_KINDS } from '../compare/changes';
 import type { Drift } from '../drift';
 import { type Place, placeText } from '../estate/declaration';
 import type { Review } from '../review';
-import { strayText, suppressionText } from './text';
+import { rolloutText, strayText, suppressionText } from './text';
 
 const SCHEMA = 'https://json.schemastore.org/sarif-2.1.0.json';
 
@@ -105,7 +105,7 @@ export function findingsSarif(findings: readonly Finding[]): object {
   );
 }
 
-export function driftSarif({ verdict, changes, objects }: Drift): object {
+export function driftSarif({ verdict, changes, objects, rollouts }: Drift): object {
   const strays = objects.map((each): Result => {
     const places = [each.place ?? { address: each.id }];
     return {
@@ -116,5 +116,12 @@ export function driftSarif({ verdict, changes, objects }: Drift): object {
       places,
     };
   });
-  return logOf([...changes.map(resultOf), ...strays], { verdict });
+  const unfinished = rollouts.map((each): Result => ({
+    ruleId: 'drift/unfinished',
+    about: 'A deploy has not finished.',
+    level: 'warning',
+    text: rolloutText(each),
+    places: [{ address: each.stack }],
+  }));
+  return logOf([...changes.map(resultOf), ...strays, ...unfinished], { verdict });
 }

@@ -74,7 +74,13 @@ export function strayText({ state, kind, name, fields = [], createdBy }: Stray):
   return `${kind}:${name} ${what[state]}`;
 }
 
-export function driftHeadline({ hasDrift, verdict, objects, changes }: Drift): string {
+export function rolloutText({ stack, waitsFor, startedBy, timeStarted }: Drift['rollouts'][number]): string {
+  const missing =
+    waitsFor.length > 0 ? `waits for ${listOf(waitsFor)} to be deployed` : 'has not finished; deploy it again';
+  return `the deploy of the stack ${stack}, which ${listOf(startedBy)} began at ${timeStarted}, ${missing}`;
+}
+
+export function driftHeadline({ hasDrift, verdict, objects, changes, rollouts }: Drift): string {
   if (!hasDrift) return 'No drift: the backend is as declared';
   const access = {
     same: 'the same as',
@@ -82,12 +88,21 @@ export function driftHeadline({ hasDrift, verdict, objects, changes }: Drift): s
     wider: 'wider than',
     mixed: 'both wider and narrower than',
   };
-  return `Drift in ${countOf(objects.length, 'object')}: live access is ${access[verdict]} declared${tally(changes)}`;
+  const unfinished = rollouts.length > 0 ? ` and ${countOf(rollouts.length, 'unfinished deploy')}` : '';
+  return `Drift in ${countOf(objects.length, 'object')}${unfinished}: live access is ${access[verdict]} declared${tally(changes)}`;
 }
 
 export function driftLines(drift: Drift): string[] {
   const objects = drift.objects.map((each) => `  ${strayText(each)} (${each.place ? placeText(each.place) : each.id})`);
-  return [`${driftHeadline(drift)}.`, ...changeLines(drift.changes), ...section('Objects', objects)];
+  return [
+    `${driftHeadline(drift)}.`,
+    ...changeLines(drift.changes),
+    ...section('Objects', objects),
+    ...section(
+      'Unfinished deploys',
+      drift.rollouts.map((each) => `  ${rolloutText(each)}`),
+    ),
+  ];
 }
 
 /** In the form that editors and CI systems link to. */

@@ -1,4 +1,5 @@
 import { isValues, type Values } from '../../model/fields';
+import { parseJsonObject } from '../../model/json';
 import { ASSIGNMENT } from '../../model/kinds';
 import { UNKNOWN } from '../../model/read-values';
 import { TENANCY_VARIABLE } from '../../model/stacks/oci';
@@ -30,6 +31,7 @@ import {
 
 /** A chain of references that is longer than this counts as unknown. */
 const LONGEST_CHAIN = 64;
+const LOOKUP = /data\.opctl_lookup\.[\w-]+/;
 
 export interface Origin extends Pick<Place, 'file' | 'revision'> {
   /** Tells the objects of several stacks apart. */
@@ -116,7 +118,8 @@ class StackReader {
       const { address } = declaration;
       if (address === undefined) return declaration;
       const movedFrom = earlierAddresses(address).map((earlier) => ({ address: earlier, stack }));
-      return { ...declaration, stack, movedFrom, isImported: imports.has(address) };
+      const block = imports.get(address);
+      return { ...declaration, stack, movedFrom, importedAs: block && this.soughtBy(block, declaration) };
     };
     return {
       declarations: described.declarations.map(withHistory),
@@ -136,6 +139,18 @@ class StackReader {
   private locate({ section, type, name, address, body }: Block, attribute?: string, index?: number): Place {
     const path = [section, type, name, attribute ?? [], index ?? []].flat();
     return this.placeOf(path, metadataOf(body, 'path') ?? address);
+  }
+
+  /** The plain fields in the locator of the `opctl_lookup` that an `import` block goes over. */
+  private soughtBy({ for_each: source }: Values, { kind }: Declaration): Values {
+    const [address = ''] = LOOKUP.exec(String(source)) ?? [];
+    const locator = evaluate(this.blocks.get(address)?.body.locator, this.lookup);
+    const [by = {}] = objectsOf(typeof locator === 'string' && parseJsonObject(locator)?.by);
+    return Object.fromEntries(
+      Object.entries(by).filter(
+        ([name, value]) => typeof value === 'string' && kind.fields[name]?.refersTo === undefined,
+      ),
+    );
   }
 
   private pendingId(address: string): string {

@@ -31,7 +31,7 @@ const PROVIDER_CALLS = new Set([
 ]);
 
 /** Read afresh for each call: the job has its user's rights as they are now, for as long as it and its key last. */
-async function callerOf(jobId: string, { database }: Moment): Promise<Caller> {
+export async function callerOf(jobId: string, { database }: Moment): Promise<Caller> {
   const job = await runningJob(database, jobId);
   if (!job) throw notAuthenticated('The job has ended.');
   const user = await (job.keyId ? findCaller(database, job.keyId) : findUser(database, job.createdBy));

@@ -1,16 +1,21 @@
 import { writeFile } from 'node:fs/promises';
 import { parseJsonObject } from '../../../model/json';
+import { PROVIDER_NAME } from '../../../model/release';
 import { instancesIn } from '../../../model/stacks/state';
 import { quote, suggestion } from '../../../model/text';
 import { REGION_KEY } from '../../../policy/variables';
+import type { JobReview } from '../../../review/job-review';
 import { reviewLines } from '../../../review/report/text';
 import { isLooser } from '../../../review/review';
-import { type Moment, type Services, write } from '../../http/services';
+import { type Moment, momentOf, type Services, write } from '../../http/services';
 import { readFile, storeFile, type StoredVersion } from '../../saved-stacks/tables';
 import { pack } from '../../states/packing';
 import { driftOf, type PlannedChange } from '../drift';
+import { readLiveRecords } from '../live-objects';
 import { failure, noteDrift, runningJob } from '../progress';
+import { type LiveReview, readLiveReview } from '../reviews';
 import { type Job, type JobFile, jobFileId, jobs } from '../tables';
+import { callerOf } from './door';
 import type { Recorder } from './recorder';
 import { reviewPlan } from './review';
 import { type JobTerraform, Stopped } from './terraform';
@@ -63,6 +68,37 @@ async function keepResults(
   });
 }
 
+/** Reviews a plan against the backend's objects as they are now. One that changes none of them has no need of them. */
+async function reviewNow(
+  { services, job, tenancyId, terraform }: Scene,
+  json: Buffer,
+  time: string,
+): Promise<JobReview> {
+  const { resource_changes: changes = [] } = JSON.parse(json.toString()) as PlanJson;
+  const isIdle = changes.every(
+    ({ address, change }) => !address.includes(`${PROVIDER_NAME}_`) || change.actions.join() === 'no-op',
+  );
+  if (isIdle) return reviewPlan(services, json, [], time, terraform.signal);
+  const moment = await momentOf(services);
+  const viewer = { ...moment, caller: await callerOf(job.id, moment), tenancyId, tree: moment.authorizer.tree };
+  return reviewPlan(services, json, await readLiveRecords(viewer), time, terraform.signal);
+}
+
+/** The plan was accepted for what its review said, so it must not widen access in any other way. */
+async function requireReviewHolds(scene: Scene, planJobId: string): Promise<void> {
+  const { database, clock } = scene.services;
+  const json = await readFile(database, jobFileId(planJobId, 'plan.json'));
+  if (!json) throw new Error(`the plan of ${planJobId} is missing`);
+  const reviewed = await readLiveReview(database, planJobId);
+  const accepted = new Set(reviewed?.widenings);
+  const { widenings } = await reviewNow(scene, json, reviewed?.time ?? clock().toISOString());
+  if (widenings.every((each) => accepted.has(each))) return;
+  const why = reviewed
+    ? 'objects have changed outside the stack, so that it would widen access in ways that its review does not show'
+    : 'it widens access, and was not reviewed against the objects outside the stack';
+  throw new Stopped(failure('TERRAFORM_EXECUTION_ERROR', `The plan ${planJobId} is stale: ${why}. Plan again.`));
+}
+
 async function plan(scene: Scene): Promise<void> {
   const { services, job, terraform, workspace, recorder } = scene;
   const mode = job.operation === 'DESTROY' ? ['-destroy'] : [];
@@ -73,12 +109,19 @@ async function plan(scene: Scene): Promise<void> {
     planned.resource_changes?.filter(({ change }) => change.actions.includes(action)).length ?? 0;
   const adopted = planned.resource_changes?.filter(({ change }) => change.importing).length ?? 0;
   const changes = { import: adopted, add: count('create'), change: count('update'), destroy: count('delete') };
-  const review = await reviewPlan(services, json, terraform.signal);
+  const time = services.clock().toISOString();
+  const { forLog: review, ...rest } = await reviewNow(scene, json, time);
+  const live: LiveReview = { ...rest, time, userId: job.createdBy };
   for (const line of ['', 'Access review', ...reviewLines(review)])
     recorder.say(isLooser(review.verdict) ? 'WARN' : 'INFO', line);
   await keepResults(
     scene,
-    { plan: await workspace.read(workspace.planFile), 'plan.json': json, 'review.json': JSON.stringify(review) },
+    {
+      plan: await workspace.read(workspace.planFile),
+      'plan.json': json,
+      'review.json': JSON.stringify(review),
+      'live-review.json': JSON.stringify(live),
+    },
     { changes, accessVerdict: review.verdict },
   );
 }
@@ -88,6 +131,7 @@ async function apply(scene: Scene): Promise<void> {
   if (job.resolvedPlanJobId) {
     const saved = await readFile(services.database, jobFileId(job.resolvedPlanJobId, 'plan'));
     if (!saved) throw new Error(`the plan of ${job.resolvedPlanJobId} is missing`);
+    await requireReviewHolds(scene, job.resolvedPlanJobId);
     await writeFile(workspace.planFile, saved);
   } else await plan(scene);
   await recorder.watchState();

@@ -1,0 +1,31 @@
+const PARTS = [0, 1, 2, 3];
+
+/** Deals a stack's blocks out to several stacks, which refer to each other as CDKTF's do. */
+export function cutIntoStacks(config, partOf) {
+  const stateOf = (part) => ({ path: `../../${part}.tfstate` });
+  const stacks = PARTS.map((part) => ({
+    '//': { metadata: { stackName: `s${part}` } },
+    terraform: { backend: { local: stateOf(part) } },
+    resource: {},
+    data: {},
+    output: {},
+  }));
+  function reach(part, reference, address) {
+    const home = partOf(address);
+    if (home === part) return reference;
+    const output = `cross-stack-output-${address.replaceAll('.', '')}id`;
+    stacks[home].output[output] = { value: reference };
+    (stacks[part].data.terraform_remote_state ??= {})[`s${home}`] = { backend: 'local', config: stateOf(home) };
+    return `\${data.terraform_remote_state.s${home}.outputs.${output}}`;
+  }
+  for (const section of ['resource', 'data']) {
+    for (const [type, blocks] of Object.entries(config[section] ?? {})) {
+      for (const [name, body] of Object.entries(blocks)) {
+        const part = partOf(`${section === 'data' ? 'data.' : ''}${type}.${name}`);
+        const text = JSON.stringify(body).replace(/\$\{([\w.-]+)\.id\}/g, (...found) => reach(part, ...found));
+        (stacks[part][section][type] ??= {})[name] = JSON.parse(text);
+      }
+    }
+  }
+  return stacks.map((each, part) => ({ config: each, origin: { scope: `s${part}` } }));
+}
