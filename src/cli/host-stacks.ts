@@ -63,12 +63,13 @@ export class HostStacks {
     );
   }
 
-  /** A node that has no id yet is shown with a stand-in. */
-  planAgents(nodes: Manifest['nodes'], ids: NodeIds): Promise<Change[]> {
+  /** A node that has no id yet is shown with a stand-in. `state` is planned against instead of the stored one. */
+  planAgents(nodes: Manifest['nodes'], ids: NodeIds, state?: string): Promise<Change[]> {
     return this.withAgents(
       nodes,
       (name) => ids.get(name) ?? '(known after apply)',
       (terraform) => terraform.plan({ replace: this.toRepair(NODES_STACK) }),
+      state,
     );
   }
 
@@ -108,15 +109,16 @@ export class HostStacks {
     nodes: Manifest['nodes'],
     idOf: (name: string) => string | undefined,
     work: (terraform: Terraform) => Promise<Change[]>,
+    state?: string,
   ): Promise<Change[]> {
     const name = this.nameOf(NODES_STACK);
-    this.agentsState = await this.states.read(name);
+    this.agentsState = state ?? (await this.states.read(name));
     const isWanted = Object.values(nodes).some(({ install }) => install);
     if (!isWanted && this.addresses(NODES_STACK, INSTALLATION).length === 0) return [];
     const { endpoint, ca = '' } = loadProfile(this.options);
     const backend = { trustRevision: createHash('sha256').update(`${endpoint.href} ${ca}`).digest('hex') };
-    const props = { ...this.props, backend, idOf };
-    return this.states.withStack(name, this.display, (app) => new NodesStack(app, name, nodes, props), work);
+    const props = { ...this.props, backend, idOf, installed: this.instancesOf(NODES_STACK, INSTALLATION).keys };
+    return this.states.withStack(name, this.display, (app) => new NodesStack(app, name, nodes, props), work, { state });
   }
 
   /** No stack that a user names has a dot in its name. */
@@ -129,14 +131,17 @@ export class HostStacks {
   }
 
   private addresses(role: string, step: string): string[] {
+    const { type, keys } = this.instancesOf(role, step);
+    return keys.map((key) => `${type}.${step}[${JSON.stringify(key).replace(/([$%])\{/g, '$1$1{')}]`);
+  }
+
+  private instancesOf(role: string, step: string): { type?: string; keys: string[] } {
     const file = statePath(this.home, this.nameOf(role));
     const state = role === NODES_STACK ? this.agentsState : readLocalState(file);
     const { resources = [] } = JSON.parse(state || '{}') as {
       resources?: Step[];
     };
     const { type, instances = [] } = resources.find(({ name }) => name === step) ?? {};
-    return instances.map(
-      ({ index_key: key }) => `${type}.${step}[${JSON.stringify(key).replace(/([$%])\{/g, '$1$1{')}]`,
-    );
+    return { type, keys: instances.map(({ index_key: key }) => key) };
   }
 }
