@@ -30,17 +30,20 @@ addCommonOptions(program);
 addReviewCommands(program);
 
 const DEPLOYMENTS = {
-  plan: `show what deploying a manifest (default: ${STARTER_MANIFEST}) would change; exits 2 if that is anything`,
-  deploy: `apply a manifest (default: ${STARTER_MANIFEST}); with no backend configured, first start a local one`,
-  destroy: 'remove everything that a manifest deployed',
+  plan: `show what deploying a manifest or a folder of them (default: ${STARTER_MANIFEST}) would change; exits 2 if that is anything`,
+  deploy: `apply a manifest or a folder of them (default: ${STARTER_MANIFEST}); with no backend configured, first start a local one`,
+  destroy: 'remove everything that a manifest or a folder of them deployed',
 } as const;
 
 for (const name of ['plan', 'deploy', 'destroy'] as const) {
   const command = program
     .command(name === 'destroy' ? `${name} <file>` : `${name} [file]`)
     .description(DEPLOYMENTS[name])
-    .option('--stack <name>', 'the Terraform state to use; each manifest needs its own', ACCESS_STACK)
-    .option('--shared-state', 'keep that state in the backend, from now on (default: OPCTL_STATE is shared)')
+    .option(
+      '--stack <name>',
+      `of a folder, the one stack to work on; for a lone file, its stack's name (default: ${ACCESS_STACK})`,
+    )
+    .option('--shared-state', 'keep the state in the backend, from now on (default: OPCTL_STATE is shared)')
     .action(
       action<DeploymentOptions>(async (options, file = STARTER_MANIFEST) =>
         (await import('./deployment'))[name](options, file),

@@ -6,6 +6,8 @@ import { App, TerraformBackend, type TerraformRemoteState, type TerraformStack }
 import { Section } from '../../constructs/internal/address';
 import { LOCAL_MIRROR } from '../../constructs/provider-mirror';
 import { UserError } from '../model/errors';
+import type { Values } from '../model/fields';
+import { FINISH_VARIABLE } from '../model/rollouts';
 import { findTerraform } from './terraform-binary';
 
 const PLAN_FILE = 'opctl.tfplan';
@@ -24,8 +26,59 @@ interface PlanOptions {
   readonly isQuiet?: boolean;
 }
 
-interface Snapshot {
-  readonly root_module?: { readonly resources?: { type: string; values: { id?: string; name?: string } }[] };
+export interface PlannedChange extends Change {
+  readonly type: string;
+  /** The object's attributes, as far as they are known. */
+  readonly before?: Values;
+  readonly after?: Values;
+}
+
+export interface SavedPlan {
+  /** As `terraform show -json` prints it. */
+  readonly json: Values;
+  readonly changes: readonly PlannedChange[];
+  readonly renames: readonly { readonly from: string; readonly to: string }[];
+  /** The attributes of the objects that there will be, by address. One that is yet to be made has no id. */
+  readonly planned: ReadonlyMap<string, Values>;
+  /** An import, a rename or a new output changes no object, and still has to be applied. */
+  readonly needsApply: boolean;
+}
+
+interface PlanJson extends Values {
+  readonly resource_changes?: readonly {
+    readonly address: string;
+    readonly previous_address?: string;
+    readonly type: string;
+    readonly change: { actions: string[]; before: Values | null; after: Values | null; importing?: object };
+  }[];
+  readonly output_changes?: Readonly<Record<string, { readonly actions: string[] }>>;
+  readonly planned_values?: { readonly root_module?: { readonly resources?: { address: string; values: Values }[] } };
+}
+
+function isChange({ actions }: Pick<Change, 'actions'>): boolean {
+  return !actions.includes('no-op') && !actions.includes('read');
+}
+
+function readSavedPlan(json: PlanJson): SavedPlan {
+  const { resource_changes: all = [], output_changes: outputs = {}, planned_values: planned } = json;
+  const changes = all
+    .map(({ address, type, change: { actions, before, after } }) => ({
+      address,
+      type,
+      actions,
+      before: before ?? undefined,
+      after: after ?? undefined,
+    }))
+    .filter(isChange);
+  const renames = all.flatMap(({ previous_address: from, address: to }) => (from ? [{ from, to }] : []));
+  const hasImports = all.some(({ change }) => change.importing);
+  return {
+    json,
+    changes,
+    renames,
+    planned: new Map(planned?.root_module?.resources?.map(({ address, values }) => [address, values])),
+    needsApply: changes.length + renames.length > 0 || hasImports || Object.values(outputs).some(isChange),
+  };
 }
 
 interface StateFile {
@@ -45,10 +98,8 @@ const LOCK_TIMEOUT = '-lock-timeout=2m';
 /** Terraform, in the folder of one synthesized stack. */
 export class Terraform {
   private readonly binary = findTerraform();
-  /** What the saved plan leads to, until it is applied. */
-  private planned?: Snapshot;
-  /** Whether the saved plan imports anything. That changes no object, and still has to be applied. */
-  hasImports = false;
+  /** The plan that `apply` would apply. */
+  saved?: SavedPlan;
 
   constructor(
     private readonly folder: string,
@@ -71,7 +122,11 @@ export class Terraform {
   }
 
   /** Saves a plan for `apply`, and returns what it changes. */
-  async plan({ destroy, target = [], replace = [], isQuiet }: PlanOptions = {}): Promise<Change[]> {
+  async plan(options?: PlanOptions): Promise<Change[]> {
+    return (await this.savePlan(options)).changes.map(({ address, actions }) => ({ address, actions }));
+  }
+
+  async savePlan({ destroy, target = [], replace = [], isQuiet }: PlanOptions = {}): Promise<SavedPlan> {
     const scope = [
       LOCK_TIMEOUT,
       ...(destroy ? ['-destroy'] : []),
@@ -79,28 +134,13 @@ export class Terraform {
       ...replace.map((address) => `-replace=${address}`),
     ];
     await this.run(isQuiet ? 'hidden' : this.display, 'plan', '-input=false', `-out=${PLAN_FILE}`, ...scope);
-    const plan = JSON.parse(await this.run('hidden', 'show', '-json', PLAN_FILE)) as {
-      resource_changes?: { address: string; change: { actions: string[]; importing?: object } }[];
-      planned_values?: Snapshot;
-    };
-    this.planned = plan.planned_values ?? {};
-    this.hasImports = (plan.resource_changes ?? []).some(({ change }) => change.importing);
-    return (plan.resource_changes ?? [])
-      .map(({ address, change }) => ({ address, actions: change.actions }))
-      .filter(({ actions }) => !actions.includes('no-op') && !actions.includes('read'));
+    this.saved = readSavedPlan(JSON.parse(await this.run('hidden', 'show', '-json', PLAN_FILE)) as PlanJson);
+    return this.saved;
   }
 
   async apply(): Promise<void> {
     await this.run(this.display, 'apply', '-input=false', LOCK_TIMEOUT, PLAN_FILE);
-    this.planned = undefined;
-  }
-
-  /** The ids of a type's objects, by name. While a plan waits, those that it will keep. */
-  async ids(type: string): Promise<Map<string, string>> {
-    const snapshot =
-      this.planned ?? (JSON.parse(await this.run('hidden', 'show', '-json')) as { values?: Snapshot }).values;
-    const objects = (snapshot?.root_module?.resources ?? []).filter((each) => each.type === type);
-    return new Map(objects.flatMap(({ values: { id, name } }) => (id && name ? [[name, id]] : [])));
+    this.saved = undefined;
   }
 
   private async run(display: Display, command: string, ...options: string[]): Promise<string> {
@@ -115,6 +155,7 @@ export class Terraform {
           ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('TF_HTTP_'))),
           CHECKPOINT_DISABLE: '1',
           TF_IN_AUTOMATION: '1',
+          [FINISH_VARIABLE]: 'caller',
           TF_DATA_DIR: '.terraform',
           TF_WORKSPACE: 'default',
         },

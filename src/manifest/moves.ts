@@ -1,4 +1,5 @@
 import type { Path } from '../model/errors';
+import { stackNameProblem } from '../model/stack-name';
 import { quote } from '../model/text';
 import type { Findings } from './findings';
 import { SECTION_KINDS, SECTION_NAMES, type SectionName, singularOf } from './sections';
@@ -10,7 +11,9 @@ const MOVABLE: readonly string[] = [...SECTION_NAMES, 'stacks'];
 /** Every earlier name makes a Terraform block for each object, so the list of them is kept short. */
 const LONGEST_HISTORY = 20;
 
-/** Where an entry or a stack was before. */
+const STACKS = 'stacks.';
+
+/** Where an entry was before. */
 export interface History {
   /** Its earlier keys, the latest first. Empty if it only changed stacks. */
   readonly keys: readonly string[];
@@ -30,13 +33,20 @@ export class Moves {
 
   constructor(moves: readonly MoveEntry[] = []) {
     for (const { from, to, stack } of moves) {
-      if (from !== to) this.renames.set(to, from);
-      this.sources.set(to, [...(this.sources.get(to) ?? []), ...(stack === undefined ? [] : [stack])]);
+      const isOfStacks = to.startsWith(STACKS);
+      const source = isOfStacks ? from.slice(STACKS.length) : stack;
+      if (from !== to && !isOfStacks) this.renames.set(to, from);
+      this.sources.set(to, [...(this.sources.get(to) ?? []), ...(source === undefined ? [] : [source])]);
     }
   }
 
+  /** The stacks from which one takes whatever it declares. A stack can be split, and several can be joined. */
+  formerStacksOf(stack: string): readonly string[] {
+    return this.sources.get(STACKS + stack) ?? [];
+  }
+
   /** Nothing for what has not moved. */
-  historyOf(section: Movable, key: string): History | undefined {
+  historyOf(section: SectionName, key: string): History | undefined {
     if (this.sources.size === 0 || !this.sources.has(`${section}.${key}`)) return undefined;
     const names: string[] = [];
     for (let name: string | undefined = `${section}.${key}`; name && names.length <= LONGEST_HISTORY;) {
@@ -56,15 +66,15 @@ export interface WrittenMove {
   readonly findings: Findings;
 }
 
-function hasFixedName(section: Movable): boolean {
-  return section !== 'stacks' && SECTION_KINDS[section].fields.name?.immutable === true;
+function hasFixedName(section: SectionName): boolean {
+  return SECTION_KINDS[section].fields.name?.immutable === true;
 }
 
 /** `keysIn` gives the present keys of a section, or the names of the stacks. */
 export function checkMoves(moves: readonly WrittenMove[], keysIn: (section: Movable) => ReadonlySet<string>): void {
   const successors = new Map<string, string>();
   const targets = new Set<string>();
-  const wellFormed = moves.flatMap(({ move: { from, to }, path, findings }) => {
+  const wellFormed = moves.flatMap(({ move: { from, to, stack }, path, findings }) => {
     if (from === undefined || to === undefined) return [];
     const source = parse(from);
     const target = parse(to);
@@ -78,7 +88,9 @@ export function checkMoves(moves: readonly WrittenMove[], keysIn: (section: Mova
     const { section } = target;
     const singular = section === 'stacks' ? 'stack' : singularOf(section);
     if (source.section !== section) return refuse('to', `must be in ${source.section} too`);
-    if (from !== to) {
+    const badName = stackNameProblem(section === 'stacks' ? source.key : (stack ?? 'none'));
+    if (badName) return refuse(section === 'stacks' ? 'from' : 'stack', badName);
+    if (from !== to && section !== 'stacks') {
       if (hasFixedName(section))
         return refuse(
           'to',

@@ -190,7 +190,7 @@ const ENTRIES: Record<SectionName, readonly [names: FormatName, entry: Schema]> 
 export const MOVE_SCHEMA: Schema = object(
   'Entries that were renamed or handed to another stack. Their objects keep their OCIDs, nodes and records.',
   {
-    from: text('The entry as it was called, as in `resources.db-1`; or `stacks.NAME` for a renamed stack.'),
+    from: text('The entry as it was called, as in `resources.db-1`; or `stacks.NAME` for all that a stack had.'),
     to: text('The entry as it is called now. For one that only changed files, the same as `from`.'),
     stack: text('The stack that had it. Default: this one, or any other of the folder.'),
   },

@@ -192,9 +192,9 @@ export class StackDescriber implements Builder<StandIn> {
   }
 
   private formerPlaces(addresses: readonly string[], histories: readonly History[]): Declaration['movedFrom'] {
-    const renamed = this.stack.name === undefined ? undefined : this.estate.moves.historyOf('stacks', this.stack.name);
-    if (!renamed && histories.length === 0) return undefined;
-    const named = [...(renamed?.keys ?? []), ...histories.flatMap(({ stacks }) => stacks)];
+    const formerStacks = this.stack.name === undefined ? [] : this.estate.moves.formerStacksOf(this.stack.name);
+    if (formerStacks.length + histories.length === 0) return undefined;
+    const named = [...formerStacks, ...histories.flatMap(({ stacks }) => stacks)];
     const stacks = new Set([...(histories.length > 0 ? [undefined] : []), ...named]);
     return [...stacks].flatMap((stack) => addresses.map((address) => ({ address, stack })));
   }

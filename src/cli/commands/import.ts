@@ -3,7 +3,7 @@ import { dirname, join, parse } from 'node:path';
 import { UserError } from '../../model/errors';
 import { ACCESS_STACK, homeDirectory } from '../../model/settings';
 import { countOf } from '../../model/text';
-import { checkStackName } from '../deployment';
+import { checkStackName } from '../../model/stack-name';
 import { print } from '../output';
 import { EXIT_ON_FINDING } from '../review/formats';
 import { checkState, planImport } from '../review/import-plan';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { ManifestFile } from '../../manifest/estate';
+import { type Estate, type ManifestFile, parseEstate } from '../../manifest/estate';
 import { type PemReader, readLimited } from '../../manifest/files';
 import { LARGEST_MANIFEST } from '../../manifest/source';
 import { UserError } from '../../model/errors';
@@ -49,4 +49,13 @@ export function manifestsIn(files: Files, folder: string): ManifestFile[] {
       );
   }
   return found;
+}
+
+/** Reads a manifest or a folder of them from disk. */
+export function loadEstate(path: string): Estate {
+  if (DISK.typeOf(path) !== 'folder')
+    return parseEstate([{ file: path, text: DISK.read(path, LARGEST_MANIFEST, '20 MB') }], { isFolder: false });
+  const manifests = manifestsIn(DISK, path);
+  if (manifests.length === 0) throw new UserError(`cannot read ${path}: it is a folder, and holds no manifest`);
+  return parseEstate(manifests);
 }

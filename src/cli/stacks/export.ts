@@ -5,7 +5,7 @@ import { exportManifest } from '../../../stacks/export';
 import { loadManifest } from '../../manifest/load';
 import { UserError } from '../../model/errors';
 import type { StackTarget } from '../../model/stacks/package';
-import { checkStackName } from '../deployment';
+import { checkStackName } from '../../model/stack-name';
 import { type CommonOptions, print } from '../output';
 
 export interface ExportFlags extends CommonOptions {

@@ -4,6 +4,7 @@ import { messageOf, UserError } from '../../model/errors';
 import { type DefinedTags, isInput, type Values } from '../../model/fields';
 import { type Kind, readObject, titleOf } from '../../model/kinds/kind';
 import { flattenDefinedTags } from '../../model/tags';
+import { STATE_VERSION } from '../../model/release';
 import type { Instance, Plan, ResourceType } from '../protocol/provider';
 import type { Block } from '../protocol/schema';
 import type { State } from '../protocol/values';
@@ -26,7 +27,7 @@ function tagNames(state: State): Set<string> {
 
 /** The lifecycle that every kind of object has in Terraform. */
 export class ManagedResource implements ResourceType {
-  readonly version = 1;
+  readonly version = STATE_VERSION;
   protected readonly remote: Remote;
 
   constructor(

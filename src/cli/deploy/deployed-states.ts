@@ -1,0 +1,160 @@
+import { type Client, ServiceError } from '../../client/client';
+import { readRollout } from '../../client/rollouts';
+import { UserError } from '../../model/errors';
+import type { ObjectRef } from '../../model/rollouts';
+import { notOneOf } from '../../model/text';
+import { groupBy } from '../../review/collections';
+import type { StateStore } from '../stacks/state-store';
+import { type Absentee, absenteesOf, checkSelectorsAreGiven, recordIn } from './folder-record';
+import { addressesOf, addressIn, findHandovers, type Handover, takeOver } from './handover';
+import { addLostObjects } from './lost-objects';
+import { describeObject, type ObjectIds } from './object-ids';
+import { StackState } from './stack-state';
+import type { EstateStacks } from './stacks';
+
+/** The states that one command works on, and the edits that they need before Terraform plans. */
+export class DeployedStates {
+  /** The stacks to plan: those that were chosen, and then those whose files have been deleted. */
+  readonly names: string[] = [];
+  /** By stack, the stacks that its folder's record must go on naming. */
+  readonly absentees = new Map<string, Absentee[]>();
+  handovers: Handover[] = [];
+  private readonly states = new Map<string, StackState>();
+  private readonly forbidden = new Set<string>();
+
+  /** `onlooker` reads the states of stacks that were not chosen, and so moves none into the backend. */
+  constructor(
+    private readonly stacks: EstateStacks,
+    private readonly store: StateStore,
+    private readonly onlooker: StateStore,
+    private readonly client: Client,
+  ) {}
+
+  /** A chosen stack's state, with what is handed over already in its new place. */
+  of(stack: string): StackState {
+    return this.states.get(stack) ?? new StackState();
+  }
+
+  async refresh(stack: string): Promise<StackState> {
+    this.states.set(stack, new StackState(await this.store.read(stack)));
+    return this.of(stack);
+  }
+
+  /** Nothing if this key may not read it. */
+  async peek(stack: string): Promise<StackState | undefined> {
+    if (this.states.has(stack) || this.forbidden.has(stack)) return this.states.get(stack);
+    try {
+      this.states.set(stack, new StackState(await this.onlooker.read(stack)));
+    } catch (error) {
+      if (!(error instanceof ServiceError) || ![403, 404].includes(error.status)) throw error;
+      this.forbidden.add(stack);
+    }
+    return this.states.get(stack);
+  }
+
+  /** Without `only`, all stacks. To destroy a stack, its file need not be there any more. */
+  async choose(only: string | undefined, isDestroy: boolean): Promise<void> {
+    const { estate, byName } = this.stacks;
+    const isKnown = only === undefined || byName.has(only) || (isDestroy && (await this.peek(only))?.managed.length);
+    if (!isKnown) throw new UserError(`--stack: ${notOneOf(only, [...byName.keys()])}`);
+    this.names.push(...(only === undefined ? byName.keys() : [only]));
+    for (const name of this.names) await this.refresh(name);
+
+    const ended = new Set<string>();
+    for (const [name, stack] of byName) {
+      if (!this.names.includes(name)) continue;
+      const absentees = absenteesOf(estate, stack, this.of(name));
+      if (!isDestroy) checkSelectorsAreGiven(stack, this.of(name), absentees);
+      const remembered: Absentee[] = [];
+      for (const absentee of absentees) {
+        const isEnded = absentee.isDeleted && estate.isFolder && only === undefined;
+        const state = isEnded ? await this.peek(absentee.name) : undefined;
+        // Unless it names one of these stacks too, it has been deployed from somewhere else since.
+        const isSibling = Object.keys((state && recordIn(state))?.files ?? {}).some((other) => byName.has(other));
+        if (state && (state.managed.length === 0 || !isSibling)) continue;
+        if (isEnded) ended.add(absentee.name);
+        if (estate.isFolder || !absentee.isDeleted) remembered.push(absentee);
+      }
+      this.absentees.set(name, remembered);
+      for (const former of estate.moves.formerStacksOf(name)) {
+        const isEnded = !byName.has(former) && (only === undefined || !estate.isFolder);
+        if (isEnded && (await this.peek(former))?.managed.length) ended.add(former);
+      }
+    }
+    for (const name of ended) await this.refresh(name);
+    this.names.push(...ended);
+  }
+
+  /** Repairs the states after a killed deploy. What the manifest still wants, the provider adopts by itself. */
+  async addLostObjects(
+    ids: ObjectIds,
+    { isDestroy, isStored }: { isDestroy: boolean; isStored: boolean },
+  ): Promise<void> {
+    for (const name of this.names) {
+      const state = this.of(name);
+      const created = (await readRollout(this.client, name))?.created ?? [];
+      let lost = this.inNoState(created);
+      if (lost.length > 0) for (const other of this.stacks.byName.keys()) await this.peek(other);
+      lost = this.inNoState(lost);
+      if (lost.length === 0) continue;
+      const missing = isDestroy ? [] : this.stacks.objectsOf(name).filter((object) => !addressIn(state, object));
+      const wanted = new Set((await ids.findLive(missing)).flat());
+      const unwanted = lost.filter(({ id }) => !wanted.has(id));
+      if (!isStored) addLostObjects(state, unwanted);
+      // The edit waits for the lock, so what a running deploy has made is in the state by then.
+      else if (unwanted.length > 0) await this.edit(name, (stored) => addLostObjects(stored, unwanted));
+    }
+  }
+
+  /** Finds the objects that change stacks, and moves them in the states that are planned against. */
+  async planHandovers(): Promise<void> {
+    const differs = (name: string): boolean => {
+      const objects = this.stacks.objectsOf(name);
+      const declared = new Set(objects.flatMap(addressesOf));
+      const state = this.of(name);
+      return objects.some((object) => !addressIn(state, object)) || state.managed.some(([at]) => !declared.has(at));
+    };
+    const named = this.names.flatMap((name) => this.stacks.objectsOf(name).flatMap(({ movedFrom = [] }) => movedFrom));
+    const others = this.names.some(differs) ? this.stacks.byName.keys() : [];
+    for (const name of new Set([...others, ...named.flatMap(({ stack }) => stack ?? [])])) await this.peek(name);
+
+    this.handovers = findHandovers(this.stacks, this.states).filter(
+      ({ object, giver }) => this.names.includes(object.stack) || this.names.includes(giver),
+    );
+    for (const handover of this.handovers) {
+      const { object, giver, address } = handover;
+      if (this.forbidden.has(object.stack))
+        throw new UserError(
+          `${describeObject(object)} goes from the stack ${giver} to ${object.stack}, whose state this key may not change; deploy the folder with a key that has rights in both`,
+        );
+      takeOver(this.of(object.stack), handover, this.of(giver));
+      this.of(giver).forget(address);
+    }
+  }
+
+  /** The taker's state is written first, so that a kill in between leaves an object in two states and not in none. */
+  async storeHandovers(): Promise<void> {
+    for (const [giver, given] of groupBy(this.handovers, (each) => each.giver)) {
+      const giverState = new StackState(await this.store.read(giver));
+      for (const [taker, taken] of groupBy(given, ({ object }) => object.stack))
+        await this.edit(taker, (state) => taken.forEach((handover) => takeOver(state, handover, giverState)));
+      await this.edit(giver, (state) => given.forEach(({ address }) => state.forget(address)));
+    }
+  }
+
+  async edit(stack: string, change: (state: StackState) => void): Promise<void> {
+    await this.store.edit(stack, (text) => {
+      const state = new StackState(text);
+      change(state);
+      return state.isEdited ? state.text : undefined;
+    });
+    await this.refresh(stack);
+  }
+
+  inNoState(objects: readonly ObjectRef[]): ObjectRef[] {
+    if (objects.length === 0) return [];
+    const instances = [...this.states.values()].flatMap((state) => state.instances);
+    const known = new Set(instances.map(({ attributes }) => attributes?.id));
+    return objects.filter(({ id }) => !known.has(id));
+  }
+}
