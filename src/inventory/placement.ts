@@ -45,6 +45,8 @@ class Compartments {
   readonly added: Compartment[] = [];
   readonly declared: ReadonlyMap<string, Compartment>;
   private readonly declaredByName: ReadonlyMap<string, Compartment[]>;
+  /** The siblings' compartments whose parents only the import will declare, by those parents' keys. */
+  private readonly orphans: ReadonlyMap<string, Declared[]>;
   private readonly children = new Map<Compartment | undefined, Map<string, Compartment>>();
 
   constructor(
@@ -53,14 +55,12 @@ class Compartments {
   ) {
     this.declared = new Map(declared.map(({ key, name }) => [key.toLowerCase(), { key, name }]));
     this.declaredByName = groupBy(this.declared.values(), ({ name }) => name.toLowerCase());
-    for (const { key, name, parent } of declared) {
-      const compartment = this.byKey(key) as Compartment;
-      compartment.parent = this.byKey(parent);
-      this.childrenOf(compartment.parent).set(name.toLowerCase(), compartment);
-    }
+    const isOrphan = ({ parent }: Declared): boolean => parent !== undefined && !this.byKey(parent);
+    this.orphans = groupBy(declared.filter(isOrphan), ({ parent = '' }) => parent.toLowerCase());
+    for (const entry of declared) if (!isOrphan(entry)) this.attach(entry, this.byKey(entry.parent));
   }
 
-  byKey(key?: string): Compartment | undefined {
+  private byKey(key?: string): Compartment | undefined {
     return key === undefined ? undefined : this.declared.get(key.toLowerCase());
   }
 
@@ -74,11 +74,18 @@ class Compartments {
       if (known) continue;
       children.set(name.toLowerCase(), parent);
       this.added.push(parent);
+      for (const orphan of this.orphans.get(name.toLowerCase()) ?? []) this.attach(orphan, parent);
     }
     let above = parent;
     for (let depth = 0; depth < DEEPEST_COMPARTMENT; depth++) above = above?.parent;
     if (above) this.problems.report(line, `compartment: compartments nest at most ${DEEPEST_COMPARTMENT} deep`);
     return parent;
+  }
+
+  private attach({ key, name }: Declared, parent?: Compartment): void {
+    const compartment = this.byKey(key) as Compartment;
+    compartment.parent = parent;
+    this.childrenOf(parent).set(name.toLowerCase(), compartment);
   }
 
   private declaredAs(name: string, line: number): Compartment | undefined {
@@ -146,13 +153,17 @@ export function place(machines: readonly Machine[], siblings: Siblings, problems
   for (const machine of all) {
     const { name, id, parent } = machine;
     // A row that names no compartment is taken for the namesake, which a second entry would leave unassigned.
-    const isSame = (other: Declared): boolean => !parent || compartments.byKey(other.parent) === parent;
+    const isSame = (other: Declared): boolean => !parent || other.parent === parent.key;
     const other = (id ? byId.get(id) : undefined) ?? byName.get(name.toLowerCase())?.find(isSame);
     if (other) declaredElsewhere.push({ name, file: other.file });
     else fresh.push(machine);
   }
   assignKeys(fresh, siblings.resources);
-  const needed = new Set(fresh.map(({ parent }) => parent));
+  const referredTo = new Set([...siblings.compartments, ...siblings.resources].map(({ parent }) => parent));
+  const needed = new Set([
+    ...fresh.map(({ parent }) => parent),
+    ...compartments.added.filter(({ key }) => referredTo.has(key)),
+  ]);
   for (const compartment of needed) needed.add(compartment?.parent);
   return { compartments: compartments.added.filter((each) => needed.has(each)), machines: fresh, declaredElsewhere };
 }

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { convertInventory } from '../../src/inventory/convert';
 import { readChoices } from '../../src/inventory/mapping';
 import { readSiblings } from '../../src/inventory/siblings';
+import { parseEstate } from '../../src/manifest/estate';
 import { parseManifest } from '../../src/manifest/load';
 import { decodeText } from '../../src/model/encoding';
 
@@ -210,6 +211,18 @@ resources: { old: { type: LINUXHOST, compartment: prod } }`;
       'test.old': 'test',
     });
     expect(declaredElsewhere).toEqual([{ name: 'old', file: 'core.yaml' }]);
+  });
+
+  test('importing again declares the compartments that the others have come to rely on', () => {
+    const text =
+      'version: 1\ncompartments: { cards: { parent: eu } }\nresources: { b: { type: LINUXHOST, compartment: us } }';
+    const files = [{ file: 'team.yaml', text }];
+    const { manifest } = convert('name,compartment\na,eu/cards\nb,us', 'm.csv', { siblings: readSiblings(files) });
+    const { sections } = parseEstate([...files, { file: 'resources.yaml', text: manifest }]);
+    expect([Object.keys(sections.compartments).sort(), sections.resources.a.compartment]).toEqual([
+      ['cards', 'eu', 'us'],
+      'cards',
+    ]);
   });
 
   test('a name that several compartments have is refused', () => {
