@@ -12,6 +12,14 @@ export async function millisecondsOf(work: () => unknown): Promise<number> {
   return performance.now() - began;
 }
 
+/** The processor time that this process spends on some work, which other load changes less than the time it takes. */
+export async function cpuMillisecondsOf(work: () => unknown): Promise<number> {
+  const began = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(began);
+  return (user + system) / 1000;
+}
+
 /** The median of each measurement. They take turns, in an order that alternates, so that other load hits all alike. */
 export async function interleaved<Name extends string>(
   rounds: number,

@@ -1,9 +1,10 @@
+import { GRANTS_DESCRIPTION } from '../model/governance';
 import { API_KEY, COMPARTMENT, CONTROL, LOG, LOG_GROUP, POLICY, RESOURCE } from '../model/kinds';
 import type { Rollout } from '../model/rollouts';
 import { matchesPattern } from '../policy/conditions';
 import { pairObjects } from './compare/objects';
 import { isWhole, type Pair } from './compare/pairs';
-import { baselineOf, GRANTS_DESCRIPTION } from './estate/baseline';
+import { baselineOf } from './estate/baseline';
 import { type Declaration, type Description, isRealOcid, isTenancyId, type Place } from './estate/declaration';
 import { ESTATE_KINDS } from '../model/kinds/estate';
 import { withIds } from './estate/ids';

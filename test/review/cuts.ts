@@ -29,3 +29,21 @@ export function cutIntoStacks(config, partOf) {
   }
   return stacks.map((each, part) => ({ config: each, origin: { scope: `s${part}` } }));
 }
+
+/** Each can refer only to those before it, so that no cut makes a circle of stacks. */
+const ENTRIES = [
+  ...['compartments.prod', 'compartments.pay', 'users.ann', 'users.bob', 'users.cy', 'groups.Administrators'],
+  ...['groups.red', 'groups.blue', 'compartments.test', 'controls.a', 'controls.b', 'resources.db'],
+  ...['assignments.always', 'assignments.timed', 'policies.main'],
+];
+
+/** Deals a manifest's entries out to several files. */
+export function cutIntoFiles(manifest, partOf) {
+  const parts = ENTRIES.map((entry) => partOf(entry)).sort();
+  const files = PARTS.map(() => ({ version: 1 }));
+  for (const [index, entry] of ENTRIES.entries()) {
+    const [section, key] = entry.split('.');
+    if (manifest[section]?.[key]) (files[parts[index]][section] ??= {})[key] = manifest[section][key];
+  }
+  return files.map((each, part) => ({ file: `s${part}.json`, text: JSON.stringify(each) }));
+}

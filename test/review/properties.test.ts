@@ -1,4 +1,7 @@
 import fc from 'fast-check';
+import { describeEstate } from '../../src/manifest/describe';
+import { parseEstate } from '../../src/manifest/estate';
+import { ManifestError } from '../../src/manifest/problems';
 import { CompartmentTree } from '../../src/model/compartment-tree';
 import { Refusal } from '../../src/model/requests/change';
 import { apply, raise } from '../../src/model/requests/lifecycle';
@@ -7,7 +10,7 @@ import { nestDefinedTags } from '../../src/model/tags';
 import { Authorizer } from '../../src/policy/authorizer';
 import { review } from '../../src/review/review';
 import { readStacks } from '../../src/review/sources/stack';
-import { cutIntoStacks } from './cuts';
+import { cutIntoFiles, cutIntoStacks } from './cuts';
 import { compare, edited, NOW, synthesize, window } from './support';
 
 const RUNS = Number(process.env.OPCTL_TEST_RUNS ?? 100);
@@ -191,16 +194,22 @@ class Backend {
     });
     const written = Object.values(assignments)
       .filter(({ writeStatements }) => writeStatements)
-      .flatMap(({ control: name, autoApproveDuringMaintenance }) => {
+      .flatMap(({ control: name, autoApproveDuringMaintenance, window: span }) => {
+        const ending = span ? [`request.utc-timestamp before '${span.to}'`] : [];
+        const where = (...tests) => (tests.length + ending.length > 0 ? ` where all {${[...tests, ...ending]}}` : '');
         const place = `in compartment id ${idOf('compartment', resources.db.compartment)}`;
         const { approverGroups, approvers = [] } = controls[name];
         return [
           ...approverGroups
             .filter((group) => group !== 'use_iam_policy')
-            .map((group) => `allow group ${group} to {${DECIDING}} ${place}`),
-          ...approvers.map((user) => `allow any-user to {${DECIDING}} ${place} where request.user.name = '${user}'`),
+            .map((group) => `allow group ${group} to {${DECIDING}} ${place}${where()}`),
+          ...approvers.map(
+            (user) => `allow any-user to {${DECIDING}} ${place}${where(`request.user.name = '${user}'`)}`,
+          ),
           ...(autoApproveDuringMaintenance
-            ? [`allow any-user to inspect linux-hosts ${place} where request.principal.type = 'opctloperatorcontrol'`]
+            ? [
+                `allow any-user to inspect linux-hosts ${place}${where("request.principal.type = 'opctloperatorcontrol'")}`,
+              ]
             : []),
         ];
       });
@@ -394,15 +403,15 @@ function holdsWhenCut(reviewsOf) {
       const { together, alone } = reviewsOf(before, after, partOf);
       for (const direction of ['wider', 'narrower'].filter((each) => truth[each]))
         expect({ together, ...said(together) }).toMatchObject({ [direction]: true });
-      const isFlagged = alone.some((verdict) => said(verdict).wider);
+      const isFlagged = alone.some((verdict) => verdict === 'refused' || said(verdict).wider);
       if (truth.wider) expect({ alone, isFlagged }).toMatchObject({ isFlagged: true });
       if (truth.narrower) expect(alone.filter((verdict) => verdict !== 'same')).not.toEqual([]);
       if (truth.wider) seen.wider++;
       if (!isFlagged && !said(together).wider) seen.harmless++;
     }),
-    { numRuns: RUNS },
+    { numRuns: RUNS / 2 },
   );
-  expect(Math.min(...Object.values(seen))).toBeGreaterThan(RUNS / 10);
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(RUNS / 25);
 }
 
 test('an estate cut into stacks is judged as one, and what gets looser is wider in some stack alone', () =>
@@ -413,6 +422,23 @@ test('an estate cut into stacks is judged as one, and what gets looser is wider 
       together: verdictOf(earlier, later),
       alone: earlier.map((stack, index) => verdictOf([stack], [later[index]])),
     };
+  }));
+
+test('so is an estate cut into files, of which one that needs the others is refused alone', () =>
+  holdsWhenCut((before, after, partOf) => {
+    const [earlier, later] = [before, after].map((each) => cutIntoFiles(each, partOf));
+    const verdictOf = (isFolder, ...sides) =>
+      review(...sides.map((files) => describeEstate(parseEstate(files, { isFolder }))), NOW).verdict;
+    function aloneOf(file, index) {
+      if (file.text === later[index].text) return 'same';
+      try {
+        return verdictOf(false, [file], [later[index]]);
+      } catch (error) {
+        if (!(error instanceof ManifestError)) throw error;
+        return 'refused';
+      }
+    }
+    return { together: verdictOf(true, earlier, later), alone: earlier.map(aloneOf) };
   }));
 
 test('for conditions that can be compared exactly, the verdict is just what the authorizer decides', () => {

@@ -4,6 +4,15 @@ import { decodeText } from '../../model/encoding';
 import { codeOf, UserError } from '../../model/errors';
 import { quote } from '../../model/text';
 
+const LARGEST_LISTING = 64 * 1024 * 1024;
+const LINK_MODE = '120000';
+
+interface Entry {
+  readonly id: string;
+  readonly type: string;
+  readonly size: number;
+}
+
 function git(words: readonly string[], input = '', maxBuffer = 1024 * 1024): Buffer | undefined {
   const { stdout, stderr, status, error } = spawnSync('git', words, { input, maxBuffer });
   if (codeOf(error) === 'ENOENT') throw new UserError('install git to read REV:PATH');
@@ -33,6 +42,9 @@ export function askGit(...words: string[]): string | undefined {
 /** The files of one revision. Paths are from the top of the repository, or from here if they start with `./` or `../`. */
 export class Revision {
   private readonly tree: string;
+  /** What listings have shown, by the path from the top. */
+  private readonly entries = new Map<string, Entry>();
+  private prefix?: string;
 
   /** Without a name, the index. */
   constructor(readonly name: string) {
@@ -52,8 +64,14 @@ export class Revision {
   }
 
   list(folder: string): string[] {
-    const names = git(['ls-tree', '--full-tree', '-z', '--name-only', this.stat(folder)?.id ?? '']);
-    return String(names).split('\0').filter(Boolean);
+    const listing = git(['ls-tree', '--full-tree', '-z', '--long', this.stat(folder)?.id ?? ''], '', LARGEST_LISTING);
+    return [...String(listing).matchAll(/(\d+) (\w+) (\w+) +(\S+)\t([^\0]+)\0/g)].map((entry) => {
+      const [, mode, type = '', id = '', size, name = ''] = entry;
+      // This saves a process for each file. Only git can say where a link leads.
+      if (mode !== LINK_MODE)
+        this.entries.set(posix.join(this.fromTop(folder), name), { id, type, size: Number(size) });
+      return name;
+    });
   }
 
   read(path: string, limit: number, limitInWords: string): string {
@@ -64,12 +82,25 @@ export class Revision {
     return decodeText(git(['cat-file', 'blob', found.id], '', limit + 1) ?? Buffer.alloc(0), name);
   }
 
-  private stat(path: string): { id: string; type: string; size: number } | undefined {
+  private fromTop(path: string): string {
+    const isRelative = /^\.\.?(\/|$)/.test(path);
+    const prefix = isRelative ? (this.prefix ??= String(git(['rev-parse', '--show-prefix'])).trim()) : '';
+    return posix.join(prefix, path).replace(/^\.\/?$|\/$/, '');
+  }
+
+  /** What the revision only points to is refused, or a folder would pass for whole without it. */
+  private stat(path: string): Entry | undefined {
+    const refuse = (why: string): never => {
+      throw new UserError(`cannot read ${this.name}:${path}: ${why}`);
+    };
+    const listed = this.entries.get(this.fromTop(path));
+    if (listed) return listed.type === 'commit' ? refuse('it is a submodule') : listed;
     if (/[\n\r]/.test(path)) return undefined;
-    const prefix = /^\.\.?(\/|$)/.test(path) ? String(git(['rev-parse', '--show-prefix'])).trim() : '';
-    const fromTop = posix.join(prefix, path).replace(/^\.\/?$|\/$/, '');
-    const answer = git(['cat-file', '--batch-check', '--follow-symlinks'], `${this.tree}:${fromTop}\n`);
-    const [, id, type = '', size] = /^([0-9a-f]+) (blob|tree) (\d+)\n$/.exec(String(answer)) ?? [];
+    const answer = String(
+      git(['cat-file', '--batch-check', '--follow-symlinks'], `${this.tree}:${this.fromTop(path)}\n`),
+    );
+    if (/^symlink \d+\n/.test(answer)) refuse('it leads out of the repository');
+    const [, id, type = '', size] = /^([0-9a-f]+) (blob|tree) (\d+)\n$/.exec(answer) ?? [];
     return id ? { id, type, size: Number(size) } : undefined;
   }
 }

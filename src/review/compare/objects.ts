@@ -1,7 +1,7 @@
+import { GRANTS_DESCRIPTION } from '../../model/governance';
 import { POLICY } from '../../model/kinds';
 import type { Kind } from '../../model/kinds/kind';
 import { groupBy } from '../collections';
-import { GRANTS_DESCRIPTION } from '../estate/baseline';
 import { type Declaration, isRealOcid } from '../estate/declaration';
 import { controlOf, inventoryOf, type Item } from '../estate/inventory';
 import { isWhole, type Pair, pairUp } from './pairs';

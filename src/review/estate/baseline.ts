@@ -5,8 +5,6 @@ import type { Declaration, Place } from './declaration';
 export const FIRST_ADMINISTRATOR = 'opctl-admin';
 const ADMINISTRATORS_POLICY = 'Tenant-Admin-Policy';
 
-export { GRANTS_DESCRIPTION } from '../../model/governance';
-
 const locate = (): Place => ({});
 
 /** What every backend starts with, and so no file declares. */

@@ -1,12 +1,12 @@
 import { type Field, type Fields, isInput, isValues, selectFields, unsetValue } from '../../model/fields';
 import { type Format, FORMATS } from '../../model/formats';
+import { GRANTS_DESCRIPTION } from '../../model/governance';
 import { fingerprintOf } from '../../model/keys';
 import * as KINDS from '../../model/kinds';
 import type { Kind } from '../../model/kinds/kind';
 import { foldDefinedTags } from '../../model/tags';
 import { statementFingerprint } from '../../policy/fingerprint';
 import { distinct } from '../collections';
-import { GRANTS_DESCRIPTION } from './baseline';
 import { type Declaration, isTenancyId, SOME_TENANCY } from './declaration';
 
 /** An object in a form that does not depend on its source: references are names, and spellings are one. */
