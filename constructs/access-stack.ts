@@ -5,6 +5,7 @@ import { notOneOf } from '../src/model/text';
 import { OpctlProvider } from './bindings/generated';
 import { HomeStack } from './home-stack';
 import { refuse } from './internal/declare';
+import { type RolloutProps, setRollout } from './internal/rollout';
 import { escapeTemplates } from './internal/text';
 import { type OciSettings, OciTarget } from './oci/target';
 
@@ -17,6 +18,13 @@ export interface AccessStackProps {
   readonly home?: string;
 }
 
+export type { RolloutProps };
+
+export interface DeployProps {
+  /** Default: a digest of the stack's objects, and those of the app's stacks that it refers to or that refer to it. */
+  readonly rollout?: RolloutProps;
+}
+
 export interface TargetProps {
   /** `oci` synthesizes Oracle's own resources, for Oracle's service. Default: `opctl`. */
   readonly target?: StackTarget;
@@ -26,11 +34,12 @@ export interface TargetProps {
 
 /** A stack with the provider set up, ready for this library's constructs. */
 export class AccessStack extends HomeStack {
-  constructor(scope: Construct, id: string, props: AccessStackProps & TargetProps = {}) {
+  constructor(scope: Construct, id: string, props: AccessStackProps & TargetProps & DeployProps = {}) {
     const { configFile, profile, home, target = 'opctl', oci } = props;
     super(scope, id, home, { config: configFile, profile });
     if (!TARGETS.includes(target)) refuse(this, `target: ${notOneOf(target, TARGETS)}`);
     if (oci && target !== 'oci') refuse(this, "oci: is only for target: 'oci'");
+    if (props.rollout) setRollout(this, props.rollout);
     if (target === 'oci') new OciTarget(this, oci);
     // Terraform runs in the stack's own folder, where a relative path would mean something else.
     else new OpctlProvider(this, '@provider', escapeTemplates({ configFile: configPath(configFile), profile }));

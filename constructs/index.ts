@@ -8,7 +8,13 @@ export { DEFAULT_CONTROL_NAME, USE_IAM_POLICY } from '../src/model/governance';
 export type { AgentSettings, BackendSettings, SshTarget, Target } from '../src/model/installation';
 export type { ResourceType } from '../src/model/resource-types';
 export { AccessChecks, type AccessChecksProps, type CheckSuppression } from './access-checks';
-export { AccessStack, type AccessStackProps, type TargetProps } from './access-stack';
+export {
+  AccessStack,
+  type AccessStackProps,
+  type DeployProps,
+  type RolloutProps,
+  type TargetProps,
+} from './access-stack';
 export { Assignment, type AssignmentProps, type ResourceSelector } from './assignment';
 export { Backend, type BackendProps, type IBackend } from './backend';
 export * from './bindings/generated';

@@ -5,12 +5,15 @@ import {
   addCustomSynthesis,
   App,
   type ISynthesisSession,
+  Lazy,
   TerraformDataSource,
   type TerraformMetaArguments,
   TerraformProvider,
   type TerraformProviderGeneratorMetadata,
   TerraformResource,
 } from '../cdktf';
+import { forgetRevision, rolloutArguments } from '../internal/rollout';
+import { escapeTemplates } from '../internal/text';
 import { installProvider, LOCAL_MIRROR, lockProvider } from '../provider-mirror';
 
 type Attributes = Record<string, unknown>;
@@ -84,7 +87,25 @@ export class BoundProvider extends TerraformProvider {
     return this.aliasName;
   }
 
+  /** Each aliased provider is a process of its own, which could not tell when the whole stack has been applied. */
   protected override synthesizeAttributes(): Attributes {
-    return { ...this.attributes };
+    if (this.aliasName) return { ...this.attributes };
+    const stack = this.cdktfStack;
+    let filled: Attributes | undefined;
+    const lazy = (name: string): unknown =>
+      Lazy.anyValue({
+        produce({ preparing }) {
+          // References between stacks are still being found.
+          if (preparing) return forgetRevision(stack);
+          return (filled ??= escapeTemplates(rolloutArguments(stack)))[name];
+        },
+      });
+    return {
+      ...this.attributes,
+      stack: this.attributes.stack ?? escapeTemplates(stack.node.id),
+      revision: this.attributes.revision ?? lazy('revision'),
+      peers: this.attributes.peers ?? lazy('peers'),
+      resource_count: this.attributes.resource_count ?? lazy('resource_count'),
+    };
   }
 }

@@ -17,6 +17,7 @@ import { addRequestCommands } from './usage/request';
 import { addReviewCommands } from './usage/review';
 import { addServeCommand } from './usage/serve';
 import { addStackCommands } from './usage/stack';
+import { addRolloutCommands } from './usage/rollout';
 import { addStateCommands } from './usage/state';
 import { action, addCommonOptions, reportFailure } from './output';
 
@@ -53,6 +54,7 @@ for (const name of ['plan', 'deploy', 'destroy'] as const) {
   if (name === 'deploy') command.option('--repair', 'visit every host, and restore what is missing or stopped');
 }
 
+addRolloutCommands(program);
 addServeCommand(program);
 addBackupCommands(program);
 addNotificationCommands(program);

@@ -1,5 +1,6 @@
 import { LARGEST_REQUEST_BODY } from '../model/api';
 import type { Client } from './client';
+import { requestItems } from './deploy-calls';
 
 /** Asks many questions in as few requests as the backend takes. Resolves to one answer for each, in order. */
 export async function askInBatches<Answer>(
@@ -19,9 +20,7 @@ export async function askInBatches<Answer>(
     bytes = fits ? bytes + size : size;
   }
   const answers: Answer[] = [];
-  for (const items of batches) {
-    const { body } = await client.request<{ items: Answer[] }>({ method: 'POST', path, body: { items } });
-    answers.push(...body.items);
-  }
+  for (const items of batches)
+    answers.push(...(await requestItems<Answer>(client, { method: 'POST', path, body: { items } })));
   return answers;
 }

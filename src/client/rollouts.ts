@@ -1,12 +1,12 @@
 import { FINISH_PATH, type FinishedStack, type Rollout, ROLLOUTS_PATH } from '../model/rollouts';
 import type { Client } from './client';
+import { requestItems } from './deploy-calls';
 
-async function findRollouts(client: Client, stack?: string): Promise<Rollout[]> {
-  return (await client.request<{ items: Rollout[] }>({ method: 'GET', path: ROLLOUTS_PATH, query: { stack } })).body
-    .items;
+function findRollouts(client: Client, stack?: string): Promise<Rollout[]> {
+  return requestItems<Rollout>(client, { method: 'GET', path: ROLLOUTS_PATH, query: { stack } });
 }
 
-/** The unfinished rollouts that the caller may finish. */
+/** The unfinished rollouts that the caller may finish, or whose objects they may all see. */
 export function listRollouts(client: Client): Promise<Rollout[]> {
   return findRollouts(client);
 }
@@ -23,6 +23,5 @@ export async function finishRollouts(client: Client, finished: readonly Finished
     ...own,
     peers: Object.entries(peers).map(([stack, revision]) => ({ stack, revision })),
   }));
-  return (await client.request<{ items: Rollout[] }>({ method: 'POST', path: FINISH_PATH, body: { stacks } })).body
-    .items;
+  return requestItems<Rollout>(client, { method: 'POST', path: FINISH_PATH, body: { stacks } });
 }

@@ -24,6 +24,7 @@ export const EVENT_TITLES = {
   OperatorLogin: 'Operator logged in',
   OperatorLogout: 'Operator logged out',
   AuditRecordsLost: 'Audit records may be missing',
+  AccessHeldByRollout: 'Access refused during an unfinished deploy',
   NodeSilent: 'Node is silent',
   NodeReturned: 'Node is in touch again',
 } as const;

@@ -1,11 +1,17 @@
 // A rollout is the writes of one user's deploys of one stack, from the first until a deploy finishes.
 import { OPCTL_SERVICE } from './api';
 import type { Fields } from './fields';
+import { parseJsonObject } from './json';
+import { instancesIn } from './stacks/state';
 
 /** Names the stack whose deploy makes a write, percent-encoded. */
 export const STACK_HEADER = 'opctl-stack';
 /** Set to `caller` by a program that runs Terraform and finishes the rollout itself. */
 export const FINISH_VARIABLE = 'OPCTL_ROLLOUT_FINISH';
+/** Overrides the provider's argument `stack`, as jobs do. */
+export const STACK_VARIABLE = 'OPCTL_ROLLOUT_STACK';
+/** Where the provider leaves a plan's tally for the apply, within Terraform's data folder. */
+export const TALLY_FILE = 'opctl-tally.json';
 export const LONGEST_STACK_NAME = 255;
 
 export const ROLLOUTS_PATH = `${OPCTL_SERVICE.basePath}/rollouts`;
@@ -39,6 +45,14 @@ export interface FinishedStack {
   readonly peers?: Readonly<Record<string, string>>;
   /** The ids of objects that the rollout made and that are no part of the version. They stay held. */
   readonly abandoned?: readonly string[];
+}
+
+/** The ids of the objects that a rollout made and that the text of its stack's state does not hold. */
+export function abandonedBy(rollout: Rollout | undefined, state: string): string[] {
+  const created = rollout?.created.map(({ id }) => id) ?? [];
+  if (created.length === 0) return [];
+  const known = new Set(instancesIn(parseJsonObject(state) ?? {}).map(({ attributes }) => attributes.id));
+  return created.filter((id) => !known.has(id));
 }
 
 const STACK_NAME = { type: 'string', mode: 'required', maxLength: LONGEST_STACK_NAME } as const;

@@ -9,6 +9,14 @@ export interface OpctlProviderConfig extends Aliased {
   readonly profile?: string;
   /** Defined tags (`NAMESPACE.KEY`) that are left alone where they are not configured, as `Oracle-Tags.*` are. */
   readonly ignoreDefinedTags?: readonly string[];
+  /** Names this configuration in the tenancy. Until an apply of it finishes, machines allow only what they did before. Default: none, and each write takes effect at once. CDKTF fills in this and the next three. */
+  readonly stack?: string;
+  /** Identifies this version of the stack, for its peers. */
+  readonly revision?: string;
+  /** The revisions of other stacks that belong with this version. Its rollout waits for their deploys. */
+  readonly peers?: Readonly<Record<string, string>>;
+  /** How many objects the configuration has. With it, an apply that changes nothing finishes a rollout too. */
+  readonly resourceCount?: number;
 }
 
 /** Applies access policy to an opctl backend. */
@@ -18,6 +26,10 @@ export class OpctlProvider extends BoundProvider {
       config_file: config.configFile,
       profile: config.profile,
       ignore_defined_tags: config.ignoreDefinedTags,
+      stack: config.stack,
+      revision: config.revision,
+      peers: config.peers,
+      resource_count: config.resourceCount,
     });
   }
 }

@@ -51,6 +51,7 @@ async function open({ database, now }: Call, node: Node, record: AuditRecord): P
   return {
     ...{ id: record.chain, accessRequestId, resourceId, resourceName, controlId: life.petitions[0].control?.id },
     ...{ opening: record, head: emptyHead(record.chain), gaps: 0, keptUntil: keepingEnds(now.getTime()) },
+    formerControlId: life.petitions[0].formerControl?.id,
     ...newRecord(now),
   };
 }

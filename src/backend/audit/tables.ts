@@ -9,6 +9,8 @@ export interface Chain extends Stored {
   readonly resourceName: string;
   /** The control that let the operator in. Absent for the built-in default. */
   readonly controlId?: string;
+  /** The other control that decided the request, if that was during an unfinished deploy. */
+  readonly formerControlId?: string;
   readonly opening: Opening;
   readonly head: Head;
   /** How many of its records say that others may be missing. */

@@ -15,10 +15,21 @@ export function findDefaultControl(database: Database, resourceType: ResourceTyp
   return controls.findOne(database, { operatorControlName: DEFAULT_CONTROL_NAME, resourceType });
 }
 
-export async function governorOf(database: Database, resource: Resource, time: Date): Promise<Governor> {
+/** In the estate before an unfinished deploy, an assignment can name a control that only the `current` one has. */
+export async function controlOf(database: Database, assignment: Assignment, current: Database): Promise<Control> {
+  const { id, operatorControlId } = assignment;
+  const control = (await controls.get(database, operatorControlId)) ?? (await controls.get(current, operatorControlId));
+  if (!control) throw new Error(`the control of ${id} is missing`);
+  return control;
+}
+
+export async function governorOf(
+  database: Database,
+  resource: Resource,
+  time: Date,
+  current: Database = database,
+): Promise<Governor> {
   const assignment = assignmentInForce(await scheduleOf(database, resource.id), time)?.assignment;
   if (!assignment) return { control: await findDefaultControl(database, resource.resourceType) };
-  const control = await controls.get(database, assignment.operatorControlId);
-  if (!control) throw new Error(`the control of ${assignment.id} is missing`);
-  return { assignment, control };
+  return { assignment, control: await controlOf(database, assignment, current) };
 }

@@ -3,6 +3,7 @@ import type { DefinedTags } from '../../model/fields';
 import { snakeCase } from '../../model/text';
 import { frequentRead } from './frequent-reads';
 import { readRows } from './memory';
+import { overlayOf } from './overlay';
 import type { Database, ObjectRow, ObjectTableName, Schema } from './schema';
 
 /** Nothing is ever erased: removing an object gives it this state. */
@@ -60,7 +61,8 @@ export class Table<T extends Stored> {
 
   /** Finds removed records too. */
   async get(database: Database, id: string): Promise<T | undefined> {
-    return (await this.readWhere(database, 'id = $1', [id]))[0];
+    const overlay = overlayOf(database);
+    return overlay ? overlay.get(this, id) : (await this.readWhere(database, 'id = $1', [id]))[0];
   }
 
   async getLive(database: Database, id: string): Promise<T | undefined> {
@@ -135,7 +137,9 @@ export class Table<T extends Stored> {
     );
   }
 
-  private readMatching(database: Database, where: Where, includesRemoved: boolean, ending: string): Promise<T[]> {
+  private async readMatching(database: Database, where: Where, includesRemoved: boolean, ending: string): Promise<T[]> {
+    const overlaid = await overlayOf(database)?.find(this, where);
+    if (overlaid) return overlaid.filter(({ lifecycleState }) => includesRemoved || lifecycleState !== DELETED);
     const conditions = Object.keys(where).map((field, index) => `"${this.columnOf(field)}" = $${index + 1}`);
     const state = includesRemoved ? 'true' : `lifecycle_state != '${DELETED.toLowerCase()}'`;
     const values = Object.values(where).map((value) => value.toLowerCase());

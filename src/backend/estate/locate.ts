@@ -1,6 +1,6 @@
 import type { Path } from '../../model/errors';
 import { isValues } from '../../model/fields';
-import { COMPARTMENT, LOG } from '../../model/kinds';
+import { LOG } from '../../model/kinds';
 import type { Kind } from '../../model/kinds/kind';
 import { LOCATE_PATH, MOST_LOCATORS } from '../../model/locators';
 import { unstorableTextProblem } from '../../model/read-values';
@@ -12,9 +12,8 @@ import type { Database } from '../database/schema';
 import type { Stored } from '../database/table';
 import { invalid, limitExceeded } from '../http/errors';
 import type { Call, Reply, Route } from '../http/route';
-import { isAccessible } from '../identity/compartments';
 import { collectionOf } from './collections';
-import { mayAccess } from './permissions';
+import { isVisible } from './permissions';
 
 /** Of all the locators in a request, nested ones included: the objects found, and the combinations of values tried. */
 const MOST_STEPS = 100_000;
@@ -97,11 +96,6 @@ class Search {
     if (this.steps > MOST_STEPS)
       throw limitExceeded(`The locators match over ${MOST_STEPS.toLocaleString('en')} objects; narrow them.`);
   }
-}
-
-async function isVisible(call: Call, collection: Collection, record: Stored): Promise<boolean> {
-  if (collection.kind === COMPARTMENT && isAccessible(call, record)) return true;
-  return (await mayAccess(call, collection, 'list', record)) || mayAccess(call, collection, 'get', record);
 }
 
 /** Only the objects that are returned take a permission, so that a team can name what lies in a compartment above it. */

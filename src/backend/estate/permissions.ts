@@ -1,9 +1,11 @@
+import { COMPARTMENT } from '../../model/kinds';
 import { Gate } from '../auth/gate';
 import type { Access, Collection } from '../collections/collection';
 import { endpoint } from '../collections/operations';
 import { targetOf } from '../collections/records';
 import type { Stored } from '../database/table';
-import type { Viewer } from '../http/route';
+import type { Call, Viewer } from '../http/route';
+import { isAccessible } from '../identity/compartments';
 
 /** Whether IAM would let the caller make another operation on an object. In a deleted compartment, its parent decides. */
 export async function mayAccess(
@@ -18,4 +20,10 @@ export async function mayAccess(
   const { permissions } = collection.need(access, record);
   if (!place || permissions.length === 0) return false;
   return permissions.every((permission) => gate.allows(permission, { ...target, compartmentId: place.id }));
+}
+
+/** Whether the caller may know of an object. Any access within a compartment shows that it exists. */
+export async function isVisible(call: Call, collection: Collection, record: Stored): Promise<boolean> {
+  if (collection.kind === COMPARTMENT && isAccessible(call, record)) return true;
+  return (await mayAccess(call, collection, 'list', record)) || mayAccess(call, collection, 'get', record);
 }

@@ -5,7 +5,7 @@ import { badCredentials, verifySignature } from '../auth/signature';
 import { type Signers, StoredSigners } from '../auth/signers';
 import { withSession } from '../console/sessions';
 import { markTermsChanged } from '../requests/terms-revision';
-import { notAuthorizedOrNotFound } from './errors';
+import { ApiError, notAuthorizedOrNotFound } from './errors';
 import { parseBody, readParameters } from './input';
 import { oncePerToken } from './retry-tokens';
 import type { Call, Incoming, Reply, Route } from './route';
@@ -83,6 +83,11 @@ async function read(route: Route, incoming: Incoming, services: Services): Promi
   return runAuthorized(route, await callOf(route, incoming, keyId, moment, later.signers));
 }
 
+async function refuse(error: unknown, services: Services): Promise<never> {
+  if (error instanceof ApiError && error.extras.record) await write(services, error.extras.record);
+  throw error;
+}
+
 /** The one way into every route: authenticates, and returns a write's reply only after its commit. */
 export async function dispatch(asked: Route, incoming: Incoming, services: Services): Promise<Reply> {
   const route = withSession(asked, incoming, services.site);
@@ -101,7 +106,7 @@ export async function dispatch(asked: Route, incoming: Incoming, services: Servi
   const reply = await write(services, async (moment) => {
     if (!route.keepsTerms) await markTermsChanged(moment.database);
     return run(route, incoming, keyId, moment);
-  });
-  if (reply.refusal) throw reply.refusal;
+  }).catch((error: unknown) => refuse(error, services));
+  if (reply.refusal) return refuse(reply.refusal, services);
   return reply;
 }

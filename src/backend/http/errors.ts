@@ -1,5 +1,6 @@
 import { ABSENT_HEADER, type ErrorBody } from '../../model/api';
 import { formatProblem, type Path, type Problem } from '../../model/errors';
+import type { Moment } from './services';
 
 const MOST_PROBLEMS_SHOWN = 20;
 
@@ -10,6 +11,8 @@ interface Extras {
   readonly reason?: string;
   /** Keeps the caller's address and words out of the log. */
   readonly isToOperator?: boolean;
+  /** Stores the event of a refused write, after that has been rolled back. */
+  readonly record?: (moment: Moment) => Promise<void>;
 }
 
 export class ApiError extends Error {

@@ -28,7 +28,7 @@ export interface LogRow {
 
 export const jobs = new Table<Job>('jobs', 'displayName', ['stackId', 'operation']);
 
-export type JobFile = 'plan' | 'plan.json' | 'review.json' | 'live-review.json' | 'drift.json';
+export type JobFile = 'plan' | 'plan.json' | 'review.json' | 'live-review.json' | 'drift.json' | 'tally.json';
 
 export function jobFileId(jobId: string, name: JobFile): string {
   return `${jobId}/${name}`;

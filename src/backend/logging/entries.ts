@@ -5,6 +5,7 @@ import type { Chain } from '../audit/tables';
 import { insertRows } from '../database/bulk';
 import type { Database } from '../database/schema';
 import type { Moment } from '../http/services';
+import { inEitherEstate } from '../rollouts/holds';
 import { type Log, logs } from './tables';
 
 const LARGEST_MESSAGE_BYTES = 64 * 1024;
@@ -126,10 +127,18 @@ export function entriesOf(log: Log, chain: Chain, records: readonly AuditRecord[
   });
 }
 
+async function enabledLogOf(database: Database, { controlId, formerControlId }: Chain): Promise<Log | undefined> {
+  for (const id of [controlId, formerControlId]) {
+    const log = id === undefined ? undefined : await logs.findOne(database, { controlId: id });
+    if (log?.isEnabled) return log;
+  }
+  return undefined;
+}
+
 /** Puts a chain's newest records into its control's log, if that is enabled. */
 export async function publish({ database, now }: Moment, chain: Chain, records: readonly AuditRecord[]): Promise<void> {
-  const log = chain.controlId ? await logs.findOne(database, { controlId: chain.controlId }) : undefined;
-  if (log?.isEnabled) await insertRows(database, 'log_entries', ENTRY_COLUMNS, entriesOf(log, chain, records, now));
+  const log = await inEitherEstate(database, (estate) => enabledLogOf(estate, chain));
+  if (log) await insertRows(database, 'log_entries', ENTRY_COLUMNS, entriesOf(log, chain, records, now));
 }
 
 /** Writes take turns, so every entry up to this one is visible and no later one can come before it. */

@@ -9,6 +9,7 @@ import { controls } from '../controls/tables';
 import type { Moment } from '../http/services';
 import { presentRequest } from '../requests/present';
 import { accessRequests, participants, type StoredRequest } from '../requests/tables';
+import { inEitherEstate, isNodeHeld } from '../rollouts/holds';
 import { syslogTestsFor } from '../validations/findings';
 import { revisionOf } from './signals';
 import { holdings, type Node, nodes } from './tables';
@@ -28,8 +29,10 @@ function accountName(operatorAlias: string): string {
 
 /** It does if any control that the request has been decided under asks for it. */
 async function recordsOutput(database: Moment['database'], { life }: StoredRequest): Promise<boolean> {
+  if (life.petitions.some(({ formerControl }) => formerControl?.recordsOutput)) return true;
   for (const id of new Set(life.petitions.flatMap(({ control }) => control?.id ?? [])))
-    if ((await controls.get(database, id))?.isOutputRecorded) return true;
+    if (await inEitherEstate(database, async (estate) => (await controls.get(estate, id))?.isOutputRecorded))
+      return true;
   return false;
 }
 
@@ -84,7 +87,8 @@ export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
   const revision = await revisionOf(database, node.resourceId);
   const open = await accessRequests.readWhere(database, OPEN_ON_RESOURCE, [node.resourceId.toLowerCase()]);
   const live: Grant[] = [];
-  for (const request of open) live.push(...(await grantsOf(moment, node, request)));
+  const isHeld = open.length > 0 && (await isNodeHeld(database, node.id));
+  for (const request of isHeld ? [] : open) live.push(...(await grantsOf(moment, node, request)));
   const held = await holdings.find(database, { nodeId: node.id });
   const heldIds = new Set(held.map(({ grantId }) => grantId));
   let room = MOST_GRANTS - held.length;
@@ -95,7 +99,7 @@ export async function ordersFor(moment: Moment, node: Node): Promise<Orders> {
     const { why = 'Expired', comment } = (await accessRequests.get(database, accessRequestId))?.life.ending ?? {};
     endings[grantId] = withComment(why, comment);
   }
-  const syslog = await syslogServerOf(database, node.resourceId);
+  const syslog = await inEitherEstate(database, (estate) => syslogServerOf(estate, node.resourceId));
   return {
     revision,
     turn: node.turn,

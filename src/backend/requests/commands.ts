@@ -3,13 +3,16 @@ import { COMMENT, type Interaction } from '../../model/kinds/access-request';
 import { Refusal } from '../../model/requests/change';
 import { apply, type CommandName, type Commands } from '../../model/requests/lifecycle';
 import { etagOf } from '../collections/records';
+import { recordEvent } from '../events/record';
 import { ApiError, conflict, invalid, limitExceeded } from '../http/errors';
 import { bodyOf } from '../http/input';
 import type { Call, Reply } from '../http/route';
+import type { Moment } from '../http/services';
+import type { Resource } from '../resources/tables';
 import { presentRequest } from './present';
 import { append, store } from './store';
 import type { StoredRequest } from './tables';
-import { loadWorld } from './world';
+import { loadWorld, type Surroundings } from './world';
 
 const MOST_MESSAGES = 1000;
 const FURTHEST_START_DAYS = 366;
@@ -18,16 +21,34 @@ export function requestReply(request: StoredRequest): Reply {
   return { status: 200, body: presentRequest(request), headers: { etag: etagOf(request) }, objectId: request.id };
 }
 
+function errorFor({ concerns, message: cause }: Refusal, message: string): ApiError {
+  if (concerns === 'state') return conflict(message);
+  if (concerns === 'operator') return new ApiError(403, 'NotAllowed', message);
+  return invalid([concerns === 'start' ? 'timeOfUserCreation' : 'durationSeconds'], cause);
+}
+
+function recordHold(moment: Moment, { id, name, compartmentId }: Resource, message: string): Promise<void> {
+  return recordEvent(moment, {
+    name: 'AccessHeldByRollout',
+    compartmentId,
+    resourceId: id,
+    resourceName: name,
+    message,
+    additionalDetails: { exadatainfrastructure_name: name, exadatainfrastructure_ocid: id, reason: message },
+  });
+}
+
 /** Runs a step of the lifecycle, and words its refusal for the API. */
-export function attempt<T>(verb: string, step: () => T): T {
+export function attempt<T>(verb: string, { resource }: Surroundings, step: () => T): T {
   try {
     return step();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const message = `Cannot ${verb} the request: ${error.message}.`;
-    if (error.concerns === 'state') throw conflict(message);
-    if (error.concerns === 'operator') throw new ApiError(403, 'NotAllowed', message);
-    throw invalid([error.concerns === 'start' ? 'timeOfUserCreation' : 'durationSeconds'], error.message);
+    const answer = errorFor(error, message);
+    if (!error.isHeld) throw answer;
+    const record = (moment: Moment): Promise<void> => recordHold(moment, resource, message);
+    throw new ApiError(answer.status, answer.code, answer.message, { ...answer.extras, record });
   }
 }
 
@@ -43,7 +64,7 @@ export async function perform<Name extends CommandName>(
     call,
     request,
     world,
-    attempt(verb, () => apply(request.life, name, command, world)),
+    attempt(verb, world, () => apply(request.life, name, command, world)),
   );
 }
 

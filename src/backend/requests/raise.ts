@@ -98,9 +98,9 @@ export async function openRequest(cause: Moment | Call, raiser: Raiser, wish: Wi
   const id = requestOcid(content);
 
   const operator = await saveParticipant(cause, { ...part, accessRequestId: id, keyGivenBy: part.operatorId });
-  const world = await loadWorld(cause, { id, resourceId: resource.id });
+  const world = await loadWorld(cause, { id, resourceId: resource.id, content });
   const application = { operator, actions: actions.map(({ name }) => name), seconds: durationSeconds, reason, start };
-  const outcome = attempt('raise', () => raise(application, world));
+  const outcome = attempt('raise', world, () => raise(application, world));
   const { compartmentId, name: resourceName, resourceType } = resource;
   const request = {
     ...{ id, requestId: await newRequestName(cause), content, validationId, severity, containerDatabases },

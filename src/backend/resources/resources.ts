@@ -16,10 +16,12 @@ import { checkNameIsFree, commit, loadFor, presentRecord } from '../collections/
 import { standardRoutes } from '../collections/standard-routes';
 import { applyChanges, loadForWrite } from '../collections/write-routes';
 import { governorOf } from '../controls/in-force';
+import type { Control } from '../controls/tables';
 import { conflict, invalid } from '../http/errors';
 import { requiredParameter } from '../http/input';
 import type { Call, Reply, Route } from '../http/route';
 import { nodes } from '../nodes/tables';
+import { FormerEstate } from '../rollouts/former-estate';
 import { findNamesakes, findResource } from './find';
 import { type Resource, resources } from './tables';
 
@@ -110,14 +112,29 @@ async function update(call: Call): Promise<Reply> {
   return objectReply(call, resourceCollection, await commit(call, resourceCollection, record, previous));
 }
 
+function preApprovedBy(control: Control | undefined, { resourceType }: Resource): readonly string[] {
+  if (!control) return preApprovedByBuiltInDefault(resourceType);
+  if (!control.isFullyPreApproved) return control.preApprovedOpActionList;
+  return [...actionNamesFor(resourceType), ...(control.customActionNames ?? [])];
+}
+
+/** What was pre-approved before any unfinished deploy. Nothing is returned if there is none. */
+async function formerlyPreApproved({ database }: Call, id: string, time: Date): Promise<readonly string[] | undefined> {
+  const former = await FormerEstate.of(database);
+  if (!former) return undefined;
+  const resource = await resources.get(former.database, id);
+  return resource ? preApprovedBy((await governorOf(former.database, resource, time, database)).control, resource) : [];
+}
+
 async function getControlInForce(call: Call): Promise<Reply> {
   const resource = await loadFor(call, resourceCollection, 'get');
   const { at = call.now.toISOString() } = call.query;
   const problem = rfc3339Problem(at);
   if (problem) throw invalid(['at'], problem);
-  const { control, assignment } = await governorOf(call.database, resource, new Date(parseInstant(at) ?? call.now));
+  const time = new Date(parseInstant(at) ?? call.now);
+  const { control, assignment } = await governorOf(call.database, resource, time);
   if (control) call.gate.require({ permissions: ['OPERATOR_CONTROL_READ'] }, control);
-  const listed = control?.preApprovedOpActionList ?? preApprovedByBuiltInDefault(resource.resourceType);
+  const before = await formerlyPreApproved(call, resource.id, time);
   const window = assignment?.isEnforcedAlways ? 'PERMANENT' : 'WINDOW';
   const fallback = control ? 'DEFAULT' : 'BUILT_IN_DEFAULT';
   return {
@@ -126,9 +143,7 @@ async function getControlInForce(call: Call): Promise<Reply> {
       source: assignment ? window : fallback,
       operatorControlId: control?.id,
       operatorControlAssignmentId: assignment?.id,
-      preApprovedOpActionList: control?.isFullyPreApproved
-        ? [...actionNamesFor(resource.resourceType), ...(control.customActionNames ?? [])]
-        : listed,
+      preApprovedOpActionList: preApprovedBy(control, resource).filter((action) => before?.includes(action) ?? true),
     },
   };
 }

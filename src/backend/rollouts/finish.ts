@@ -7,7 +7,7 @@ import type { Call } from '../http/route';
 import { signalResource } from '../nodes/signals';
 import { nodes } from '../nodes/tables';
 import { markTermsChanged } from '../requests/terms-revision';
-import { finishableRollouts, type OpenRollout } from './listing';
+import { findRollouts, type OpenRollout } from './listing';
 import { outdatedPeers, recordRevision } from './revisions';
 import { changesOf } from './rights';
 import { type ChangeRow, type RolloutRow, WAITS_FOR_NONE, waitsOf } from './tables';
@@ -71,8 +71,7 @@ async function passOnWaits(database: Database, waitsByStack: ReadonlyMap<string,
 export async function finishRollouts(call: Call, finished: readonly FinishedStack[]): Promise<void> {
   const { database } = call;
   const byStack = new Map(finished.map(({ stack }): [string, OpenRollout[]] => [stack, []]));
-  for (const rollout of await finishableRollouts(call, [...byStack.keys()]))
-    byStack.get(rollout.row.stack)?.push(rollout);
+  for (const rollout of await findRollouts(call, [...byStack.keys()])) byStack.get(rollout.row.stack)?.push(rollout);
 
   const spokenFor = new Set<string>();
   for (const each of finished) {

@@ -2,7 +2,7 @@ import type { ObjectRef, Rollout } from '../../model/rollouts';
 import { DELETED } from '../database/table';
 import type { Call } from '../http/route';
 import { users } from '../identity/tables';
-import { changesOf, currentRecord, mayFinish, objectOf } from './rights';
+import { changesOf, currentRecord, mayFinish, maySee, objectOf } from './rights';
 import { type ChangeRow, type RolloutRow, waitsOf } from './tables';
 
 export interface OpenRollout {
@@ -10,13 +10,13 @@ export interface OpenRollout {
   readonly changes: readonly ChangeRow[];
 }
 
-/** The unfinished rollouts that the caller may finish, oldest first. `stacks` narrows them to those names. */
-export async function finishableRollouts(call: Call, stacks?: readonly string[]): Promise<OpenRollout[]> {
+/** Oldest first: those of these stacks that the caller may finish, or without names, all that the caller may see. */
+export async function findRollouts(call: Call, stacks?: readonly string[]): Promise<OpenRollout[]> {
   const all = call.database.selectFrom('rollouts').selectAll().orderBy('started_at').orderBy('id');
   const found: OpenRollout[] = [];
   for (const row of await (stacks ? all.where('stack', 'in', stacks) : all).execute()) {
     const changes = await changesOf(call.database, row);
-    if (await mayFinish(call, row, changes)) found.push({ row, changes });
+    if (await (stacks ? mayFinish : maySee)(call, row, changes)) found.push({ row, changes });
   }
   return found;
 }
@@ -31,7 +31,7 @@ async function liveCreations({ database }: Call, changes: readonly ChangeRow[]):
 /** The API's view, in which the rollouts that several users began for one stack are one. */
 export async function listRollouts(call: Call, stacks?: readonly string[]): Promise<Rollout[]> {
   const byStack = new Map<string, Rollout>();
-  for (const { row, changes } of await finishableRollouts(call, stacks)) {
+  for (const { row, changes } of await findRollouts(call, stacks)) {
     const earlier = byStack.get(row.stack);
     const author = await users.get(call.database, row.author_id);
     byStack.set(row.stack, {

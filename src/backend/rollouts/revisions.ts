@@ -20,6 +20,12 @@ function sample(objects: readonly ObjectRef[]): ObjectRef[] {
   return [...byKind.values()].flat();
 }
 
+/** A name under which nothing has been written yet belongs to its first writer, and to those who govern the tenancy. */
+async function maySpeakFor(call: Call, known: readonly ObjectRef[], changes: readonly ChangeRow[]): Promise<boolean> {
+  if (known.length > 0) return couldCreateAny(call, known);
+  return changes.length > 0 || call.gate.allows('POLICY_CREATE', { compartmentId: call.tenancyId });
+}
+
 /**
  * Records the version of a stack that has been deployed, and resolves to whether the caller may speak for that stack.
  * Other stacks wait on the record, so it is not for someone who could write nothing of what the stack has written.
@@ -33,7 +39,7 @@ export async function recordRevision(
   const earlier = await readRevision(database, stack);
   if (!earlier && revision === undefined && changes.length === 0) return true;
   const known = JSON.parse(earlier?.samples ?? '[]') as ObjectRef[];
-  if (known.length > 0 && earlier?.author_id !== caller.id && !(await couldCreateAny(call, known))) return false;
+  if (earlier?.author_id !== caller.id && !(await maySpeakFor(call, known, changes))) return false;
   const samples = JSON.stringify(sample([...changes.map(objectOf), ...known]));
   const row = { stack, revision: revision ?? null, author_id: caller.id, samples };
   await database

@@ -2,7 +2,7 @@ import type { ObjectRef } from '../../model/rollouts';
 import type { Database } from '../database/schema';
 import { DELETED, type Stored } from '../database/table';
 import { collectionOf } from '../estate/collections';
-import { mayAccess } from '../estate/permissions';
+import { isVisible, mayAccess } from '../estate/permissions';
 import type { Call } from '../http/route';
 import type { ChangeRow, RolloutRow } from './tables';
 
@@ -33,6 +33,16 @@ async function couldMake(call: Call, change: ChangeRow): Promise<boolean> {
 export async function mayFinish(call: Call, rollout: RolloutRow, changes: readonly ChangeRow[]): Promise<boolean> {
   if (rollout.author_id === call.caller.id) return true;
   for (const change of changes) if (!(await couldMake(call, change))) return false;
+  return true;
+}
+
+/** A key that only reads has to see that the estate is between two versions. */
+export async function maySee(call: Call, rollout: RolloutRow, changes: readonly ChangeRow[]): Promise<boolean> {
+  for (const change of changes) {
+    const record = await currentRecord(call.database, objectOf(change));
+    if (!record || !(await isVisible(call, collectionOf(change.kind), record)))
+      return mayFinish(call, rollout, changes);
+  }
   return true;
 }
 

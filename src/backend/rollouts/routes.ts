@@ -4,7 +4,7 @@ import type { Call, Reply, Route } from '../http/route';
 import { finishRollouts } from './finish';
 import { listRollouts } from './listing';
 
-// Any user may call these. Each is shown, and finishes, only the rollouts whose writes they made or could make.
+// Any user may call these. What each is shown, and finishes, depends on their rights to the objects written.
 
 async function list(call: Call): Promise<Reply> {
   call.gate.admit(true, 'a user');

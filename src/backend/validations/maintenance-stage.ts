@@ -5,7 +5,8 @@ import { contains, type Window } from '../../model/time';
 import { scheduleOf } from '../assignments/tables';
 import { inspectionProblem } from '../requests/world';
 import { resources } from '../resources/tables';
-import { failed, passed, type Stage } from './stage';
+import { describeHold } from '../rollouts/holds';
+import { failed, passed, type Stage, waitingFor } from './stage';
 
 function nextWindow(windows: readonly Window[], now: Date): Window | undefined {
   const open = windows.filter(({ to }) => Date.parse(to) > now.getTime());
@@ -22,9 +23,12 @@ function describeWindow(window: Window | undefined, now: Date): string {
 
 /** Says what a request would meet in maintenance. It fails only if the assignment promises what IAM would prevent. */
 export const maintenanceStage: Stage = {
-  patienceSeconds: 0,
+  patienceSeconds: 3600,
   async judge(moment, { resourceId, assignmentId }) {
     const { database, now } = moment;
+    // The test request comes next, and a deploy that starts a validation has yet to finish.
+    const hold = await describeHold(database, resourceId);
+    if (hold) return waitingFor(`the time when ${hold}`);
     const resource = await resources.get(database, resourceId);
     if (!resource) throw new Error(`the resource of ${assignmentId} is missing`);
     const window = nextWindow(resource.maintenanceWindows, now);

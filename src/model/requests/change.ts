@@ -27,6 +27,8 @@ export class Refusal extends Error {
   constructor(
     message: string,
     readonly concerns: 'state' | 'operator' | 'duration' | 'start' = 'state',
+    /** Whether only an unfinished deploy stands in the way. */
+    readonly isHeld = false,
   ) {
     super(message);
   }

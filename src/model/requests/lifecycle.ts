@@ -39,7 +39,8 @@ function approve(change: Change, { vote }: Commands['approve']): void {
   petition.approvals = [...petition.approvals.filter((other) => other !== earlier), { ...vote, wantsKeystrokes }];
 
   const hearing = new Hearing(change, petition);
-  if (hearing.obstacle) throw new Refusal(`it is ${stateOf(life)}, and ${hearing.obstacle.message}`);
+  const { obstacle } = hearing;
+  if (obstacle) throw new Refusal(`it is ${stateOf(life)}, and ${obstacle.message}`, 'state', obstacle.isHeld);
   const about = { event: 'ApproveAccessRequest', by: vote.userId, petition } as const;
   const isStillAutomatic = petition.outcome === 'AUTOMATIC' && !hearing.whyNotAutomatic;
   if (hearing.hasEnoughApprovals || isStillAutomatic)
@@ -47,7 +48,8 @@ function approve(change: Change, { vote }: Commands['approve']): void {
   if (life.phase === 'scheduled') Object.assign(life, { phase: 'waiting', periods: [] });
   petition.outcome = undefined;
   hearing.explainWait();
-  change.note(withComment(`Approval ${petition.counted.length} of ${petition.required}`, vote.comment), about);
+  const tally = [`Approval ${petition.counted.length} of ${petition.required}`, hearing.formerShortfall];
+  change.note(withComment(tally.filter(Boolean).join('; '), vote.comment), about);
 }
 
 function rejectAccess(change: Change, { vote }: Commands['reject']): void {

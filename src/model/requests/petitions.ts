@@ -6,10 +6,13 @@ import {
   type Claim,
   type Horizon,
   horizon,
+  inEitherWorld,
   lengthProblem,
   operatorProblem,
   outdatedProblem,
   termsAt,
+  titleOfTerms,
+  whileHeld,
   type World,
 } from './terms';
 
@@ -22,7 +25,9 @@ export function beginningOf(life: Lifecycle, { subject }: Petition, now: number)
 /** How far a claim reaches: automatic access lasts while it would be given again, any other while its operator is permitted. */
 export function reachOf(world: World, claim: Claim, from: number, to: number, isAutomatic: boolean): Horizon {
   return horizon(world, from, to, (time) =>
-    isAutomatic ? automaticProblem(world, time, claim) : operatorProblem(world, time, claim.operator),
+    inEitherWorld(world, (each) =>
+      isAutomatic ? automaticProblem(each, time, claim) : operatorProblem(each, time, claim.operator),
+    ),
   );
 }
 
@@ -51,26 +56,45 @@ export class Hearing {
   /** What no approval can overcome. */
   get obstacle(): Refusal | undefined {
     const { world } = this.change;
-    const barred = operatorProblem(world, this.from, this.claim.operator);
-    if (barred) return new Refusal(barred, 'operator');
-    const tooLong = lengthProblem(termsAt(world, this.from), this.claim.totalSeconds);
-    return tooLong ? new Refusal(tooLong, 'duration') : undefined;
+    const { former } = world;
+    const obstacle = this.obstacleIn(world);
+    if (obstacle || !former) return obstacle;
+    const earlier = former.novelty ? new Refusal(former.novelty) : this.obstacleIn(former);
+    return earlier && new Refusal(whileHeld(former, earlier.message), earlier.concerns, true);
   }
 
   get hasEnoughApprovals(): boolean {
-    return !this.obstacle && new Set(this.petition.counted).size >= this.petition.required;
+    return !this.obstacle && new Set(this.petition.counted).size >= this.petition.required && !this.formerShortfall;
+  }
+
+  /** Why approvals that are enough today were not enough before an unfinished deploy. */
+  get formerShortfall(): string | undefined {
+    const { approvals, counted, required } = this.petition;
+    const { former } = this.change.world;
+    if (!former || counted.length < required) return undefined;
+    const terms = termsAt(former, this.from);
+    const count = approvals.filter((vote) => former.counts(vote, terms)).length;
+    if (count >= terms.numberOfApprovers) return undefined;
+    const tally = `${count} of ${terms.numberOfApprovers}`;
+    return whileHeld(former, `it also takes the earlier approvers of ${titleOfTerms(terms)} (${tally} so far)`);
   }
 
   get whyNotAutomatic(): string | undefined {
-    const { world } = this.change;
-    return outdatedProblem(world) ?? automaticProblem(world, this.from, this.claim);
+    return inEitherWorld(
+      this.change.world,
+      (world) => outdatedProblem(world) ?? automaticProblem(world, this.from, this.claim),
+    );
   }
 
   /** Keeps the reason why the petition waits up to date. */
   explainWait(): void {
     const { approvals, counted } = this.petition;
     const lost = approvals.length > counted.length && 'an approval no longer counts';
-    const reasons = [this.obstacle ? `it cannot be approved: ${this.obstacle.message}` : this.whyNotAutomatic, lost];
+    const reasons = [
+      this.obstacle ? `it cannot be approved: ${this.obstacle.message}` : this.whyNotAutomatic,
+      lost,
+      this.formerShortfall,
+    ];
     this.change.life.remark = reasons.filter(Boolean).join('; ') || undefined;
   }
 
@@ -80,6 +104,8 @@ export class Hearing {
     const { petition, from } = this;
     const { until, why } = reachOf(world, this.claim, from, this.to, isAutomatic);
     petition.outcome = isAutomatic ? 'AUTOMATIC' : 'APPROVED';
+    const earlier = world.former && termsAt(world.former, from);
+    if (earlier) petition.formerControl = { id: earlier.id, recordsOutput: earlier.isOutputRecorded ?? false };
     life.phase = petition.subject === 'ACCESS' && from > world.now ? 'scheduled' : 'live';
     const early = why && `it ends sooner than asked, since from then on ${why}`;
     const end = [formatTime(until), early].filter(Boolean).join('; ');
@@ -92,6 +118,13 @@ export class Hearing {
     life.remark = early;
     if (petition.subject === 'ACCESS') return `access from ${formatTime(from)} until ${end}`;
     return `${formatDuration((until - from) / 1000)} more, until ${end}`;
+  }
+
+  private obstacleIn(world: World): Refusal | undefined {
+    const barred = operatorProblem(world, this.from, this.claim.operator);
+    if (barred) return new Refusal(barred, 'operator');
+    const tooLong = lengthProblem(termsAt(world, this.from), this.claim.totalSeconds);
+    return tooLong ? new Refusal(tooLong, 'duration') : undefined;
   }
 }
 

@@ -43,6 +43,8 @@ export interface Petition {
   outcome?: 'APPROVED' | 'AUTOMATIC' | 'REJECTED' | 'LAPSED';
   /** The terms when it was decided or, until then, last looked at. */
   control?: { readonly id?: string; readonly name: string; readonly message?: string };
+  /** The control that also decided it, if that was during an unfinished deploy. The visit is recorded as either asks. */
+  formerControl?: { readonly id?: string; readonly recordsOutput: boolean };
   required: number;
   /** The users whose approvals count under those terms. */
   counted: string[];

@@ -19,6 +19,7 @@ export interface Terms {
   readonly permittedNationalities?: readonly string[];
   readonly permittedLocations?: readonly string[];
   readonly systemMessage?: string;
+  readonly isOutputRecorded?: boolean;
 }
 
 export interface OperatorAttributes {
@@ -46,6 +47,30 @@ export interface World {
   operator(alias: string): OperatorAttributes | undefined;
   /** Whether the one who cast a vote is, today, an approver under these terms. */
   counts(vote: Vote, terms: Terms): boolean;
+  /** Set while a deploy is unfinished. Access must then be allowed in both worlds. */
+  readonly former?: FormerWorld;
+}
+
+/** The world without the writes of unfinished deploys. */
+export interface FormerWorld extends World {
+  /** Says which deploy is unfinished, and what to do about it. */
+  readonly rollout: string;
+  /** What the request names that only such a deploy has brought about. */
+  readonly novelty?: string;
+}
+
+/** Words a problem that only the former world has. */
+export function whileHeld({ rollout }: FormerWorld, problem: string): string {
+  return `${problem} until ${rollout}`;
+}
+
+/** The first problem in the current world, or else in the former one. */
+export function inEitherWorld(world: World, problemIn: (world: World) => string | undefined): string | undefined {
+  const { former } = world;
+  const problem = problemIn(world);
+  if (problem || !former) return problem;
+  const earlier = problemIn(former);
+  return earlier && whileHeld(former, earlier);
 }
 
 /** The access that is being weighed. */
@@ -146,7 +171,9 @@ export function horizon(
   to: number,
   problemAt: (time: number) => string | undefined,
 ): Horizon {
-  const windows = [...world.assignments.flatMap(({ window }) => window ?? []), ...world.maintenanceWindows];
+  const windows = [world, world.former ?? []]
+    .flat()
+    .flatMap((each) => [...each.assignments.flatMap(({ window }) => window ?? []), ...each.maintenanceWindows]);
   const bounds = windows.flatMap((window) => [parseInstant(window.from) ?? 0, parseInstant(window.to) ?? 0]);
   const changes = bounds.filter((time) => from < time && time < to).sort((first, second) => first - second);
   for (const time of [from, ...changes]) {

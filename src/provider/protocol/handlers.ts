@@ -80,8 +80,12 @@ function upgrade(type: ResourceType, { version, raw }: Request): object {
 
 function plan(type: ResourceType, { config, prior, memo }: Request): object {
   const wanted = decodeState(config);
-  if (!wanted) return { state: encodeState(null), memo };
-  const { state, requiresReplace } = type.plan(wanted, decodeState(prior));
+  const current = decodeInstance(prior, memo);
+  if (!wanted) {
+    if (current) type.planDelete?.(current);
+    return { state: encodeState(null), memo };
+  }
+  const { state, requiresReplace } = type.plan(wanted, current?.state ?? null, current?.memo ?? {});
   return { state: encodeState(state), requiresReplace: requiresReplace.map((name) => encodePath([name])), memo };
 }
 
@@ -108,7 +112,7 @@ export function handlersFor(provider: Provider): Record<string, Handler> {
       resources: encodeSchemas(provider.resources),
       dataSources: encodeSchemas(provider.dataSources),
       // Terraform then asks once for each command, and not each time that it starts the provider.
-      capabilities: { schemaCallIsOptional: true },
+      capabilities: { schemaCallIsOptional: true, plansDeletions: true },
     }),
     // Terraform has checked the types; everything else depends on files that may not exist until apply.
     ValidateProviderConfig: () => ({}),
@@ -136,8 +140,11 @@ export function handlersFor(provider: Provider): Record<string, Handler> {
       name,
       async (request: Request): Promise<object> => {
         try {
-          return (await method(request)) ?? {};
+          const answer = (await method(request)) ?? {};
+          if ('diagnostics' in answer) provider.noteFailure?.();
+          return answer;
         } catch (error) {
+          provider.noteFailure?.();
           return { diagnostics: encodeDiagnostics(error) };
         }
       },

@@ -35,7 +35,8 @@ export interface ResourceType {
   /** Raise it when stored states need more than `conform` does for them. */
   readonly version: number;
   validate(config: State): void;
-  plan(config: State, prior: State | null): Plan;
+  plan(config: State, prior: State | null, memo: Instance['memo']): Plan;
+  planDelete?(prior: Instance): void;
   create(planned: State): Promise<Instance>;
   /** Resolves to null if the object is gone. */
   read(current: Instance): Promise<Instance | null>;
@@ -57,4 +58,8 @@ export interface Provider {
   configure(config: State): void;
   /** Asks running operations to end early. */
   stop(): void;
+  /** Called for each call that is answered with an error. */
+  noteFailure?(): void;
+  /** Terraform waits for this before it ends the process, and shows no error of it. */
+  close?(): Promise<void>;
 }

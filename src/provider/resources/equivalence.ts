@@ -16,7 +16,7 @@ function meaningOfText({ format, values }: Field, text: string): string {
 }
 
 /** Terraform normalizes all text to NFC, so the server's text must be compared that way too. */
-function meaningOf(field: Field, value: Value | undefined): string {
+export function meaningOf(field: Field, value: Value | undefined): string {
   if (typeof value === 'string') return JSON.stringify(meaningOfText(field, value.normalize()));
   if (typeof value !== 'object' || value === null) return String(value ?? null);
   if (Array.isArray(value)) {

@@ -31,7 +31,7 @@ export class ManagedResource implements ResourceType {
   protected readonly remote: Remote;
 
   constructor(
-    protected readonly kind: Kind,
+    readonly kind: Kind,
     protected readonly session: Session,
   ) {
     this.remote = remoteFor(kind, session);

@@ -22,6 +22,7 @@ import type { Kind } from '../../model/kinds/kind';
 import { PROVIDER_NAME } from '../../model/release';
 import type { DataSourceType, Provider } from '../protocol/provider';
 import { AssignmentResource } from './assignment-resource';
+import { DeployedResource } from './deployed-resource';
 import { asFailure } from './failures';
 import { historySource } from './history-source';
 import { ListSource } from './list-source';
@@ -73,6 +74,11 @@ function tenancySource(session: Session): DataSourceType {
   };
 }
 
+function resourceOf(kind: Kind, session: Session): ManagedResource {
+  if (kind === RESOURCE) return new MachineResource(kind, session);
+  return kind === ASSIGNMENT ? new AssignmentResource(kind, session) : new ManagedResource(kind, session);
+}
+
 export function createProvider(): Provider {
   const session = new Session();
   const settings = blockOf('Applies access policy to an opctl backend.', PROVIDER_FIELDS);
@@ -85,11 +91,7 @@ export function createProvider(): Provider {
     resources: byTypeName(
       [...MANAGED, CUSTOM_ACTION],
       'name',
-      (kind) =>
-        new (kind === RESOURCE ? MachineResource : kind === ASSIGNMENT ? AssignmentResource : ManagedResource)(
-          kind,
-          session,
-        ),
+      (kind) => new DeployedResource(resourceOf(kind, session), session),
     ),
     dataSources: {
       ...byTypeName(
@@ -111,5 +113,7 @@ export function createProvider(): Provider {
       }
     },
     stop: () => session.stop(),
+    noteFailure: () => session.deploy?.noteFailure(),
+    close: async () => session.deploy?.close(),
   };
 }

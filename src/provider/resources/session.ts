@@ -4,8 +4,11 @@ import { loadProfile } from '../../client/profile';
 import { UserError } from '../../model/errors';
 import { holdsUnknown, readValues } from '../../model/read-values';
 import type { Fields, InputOf } from '../../model/fields';
+import { LONGEST_STACK_NAME, STACK_HEADER, STACK_VARIABLE } from '../../model/rollouts';
 import { type State, UNKNOWN } from '../protocol/values';
 import { toApi } from './convert';
+import { Deploy } from './deploy';
+import { refuseInvalid } from './failures';
 
 /** How long Terraform may take to start a write that is independent of another one. */
 const SIBLING_GRACE_MILLISECONDS = 1500;
@@ -33,7 +36,33 @@ export const PROVIDER_FIELDS = {
     description:
       'Defined tags (`NAMESPACE.KEY`) that are left alone where they are not configured, as `Oracle-Tags.*` are.',
   },
+  stack: {
+    type: 'string',
+    mode: 'optional',
+    maxLength: LONGEST_STACK_NAME,
+    description:
+      'Names this configuration in the tenancy. Until an apply of it finishes, machines allow only what they did before. Default: none, and each write takes effect at once. CDKTF fills in this and the next three.',
+  },
+  revision: {
+    type: 'string',
+    mode: 'optional',
+    maxLength: 128,
+    description: 'Identifies this version of the stack, for its peers.',
+  },
+  peers: {
+    type: 'map',
+    mode: 'optional',
+    description: 'The revisions of other stacks that belong with this version. Its rollout waits for their deploys.',
+  },
+  resourceCount: {
+    type: 'integer',
+    mode: 'optional',
+    description:
+      'How many objects the configuration has. With it, an apply that changes nothing finishes a rollout too.',
+  },
 } as const satisfies Fields;
+
+const ROLLOUT_ARGUMENTS = ['stack', 'revision', 'peers', 'resourceCount'];
 
 /** What all resources share during one run of Terraform. */
 export class Session {
@@ -42,13 +71,24 @@ export class Session {
   private connected?: Client;
   private ignoredTags: readonly string[] = [];
   private releases = 0;
+  /** Absent for a configuration that names no stack. */
+  deploy?: Deploy;
 
   configure(config: State): void {
-    const { values } = readValues(PROVIDER_FIELDS, toApi(PROVIDER_FIELDS, config));
+    const { values, problems } = readValues(PROVIDER_FIELDS, toApi(PROVIDER_FIELDS, config));
+    refuseInvalid(
+      PROVIDER_FIELDS,
+      problems.filter(({ path }) => ROLLOUT_ARGUMENTS.includes(String(path[0]))),
+    );
     if (holdsUnknown(values)) return;
-    const { configFile, profile, ignoreDefinedTags } = values as InputOf<typeof PROVIDER_FIELDS>;
+    const { configFile, profile, ignoreDefinedTags, revision, peers, resourceCount, ...rest } = values as InputOf<
+      typeof PROVIDER_FIELDS
+    >;
     this.ignoredTags = ignoreDefinedTags.map((tag) => String(tag).toLowerCase());
-    this.connected = new Client(loadProfile({ config: configFile, profile }), this.callAborter.signal, HEADERS);
+    const stack = process.env[STACK_VARIABLE] || rest.stack;
+    const headers = stack ? { ...HEADERS, [STACK_HEADER]: encodeURIComponent(stack) } : HEADERS;
+    this.connected = new Client(loadProfile({ config: configFile, profile }), this.callAborter.signal, headers);
+    if (stack) this.deploy = new Deploy(this.connected, { stack, revision, peers, resourceCount });
   }
 
   get client(): Client {
@@ -69,6 +109,7 @@ export class Session {
   }
 
   stop(): void {
+    this.deploy?.noteFailure();
     this.aborter.abort();
     setTimeout(() => this.callAborter.abort(), STOP_GRACE_MILLISECONDS).unref();
   }

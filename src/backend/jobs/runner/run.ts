@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { formatDuration } from '../../../model/duration';
+import type { Operation } from '../../../model/stacks/job';
 import type { Route } from '../../http/route';
 import { ApiError } from '../../http/errors';
 import { momentOf, type Services, write } from '../../http/services';
@@ -10,6 +11,7 @@ import { type Ending, endJob, failure, runningJob } from '../progress';
 import type { Job } from '../tables';
 import { openDoor } from './door';
 import { Recorder } from './recorder';
+import { finishRolloutOf } from './rollout';
 import { performJob } from './steps';
 import { JobTerraform, Stopped } from './terraform';
 import type { ProvenPrograms } from './tools';
@@ -17,6 +19,7 @@ import { Workspace } from './workspace';
 
 /** How long Terraform has to wind down after it is interrupted. */
 export const GRACE_SECONDS = 30;
+const DEPLOYING: readonly Operation[] = ['APPLY', 'DESTROY'];
 
 /** One job, from the moment that this process has claimed it until it has ended. */
 export class Run {
@@ -49,7 +52,10 @@ export class Run {
     });
     const wasRunning = await write(this.services, async (moment) => {
       const job = await runningJob(moment.database, this.job.id);
-      return job && endJob(moment, job, unsaved ?? outcome);
+      const ending = unsaved ?? outcome;
+      const hasDeployed = ending.lifecycleState === 'SUCCEEDED' && DEPLOYING.includes(this.job.operation);
+      if (job && hasDeployed) await finishRolloutOf(moment, job);
+      return job && endJob(moment, job, ending);
     });
     if (!wasRunning) this.report(`the job was ended by another process; its last state is left in ${this.folder}`);
     else if (!unsaved) await this.workspace.remove();

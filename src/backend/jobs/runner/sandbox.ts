@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { dirname, join, posix } from 'node:path';
+import { FINISH_VARIABLE, STACK_VARIABLE } from '../../../model/rollouts';
 import { INSIDE } from './layout';
 
 const NOBODY = '65534';
@@ -37,6 +38,9 @@ function environment({ libraries }: Programs): Record<string, string> {
     CHECKPOINT_DISABLE: '1',
     TF_IN_AUTOMATION: '1',
     TF_INPUT: '0',
+    [FINISH_VARIABLE]: 'caller',
+    // The backend puts the saved stack in its place.
+    [STACK_VARIABLE]: 'job',
   };
 }
 

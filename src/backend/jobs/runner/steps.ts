@@ -121,6 +121,7 @@ async function plan(scene: Scene): Promise<void> {
       'plan.json': json,
       'review.json': JSON.stringify(review),
       'live-review.json': JSON.stringify(live),
+      'tally.json': (await workspace.read(workspace.tallyFile)) ?? '',
     },
     { changes, accessVerdict: review.verdict },
   );
@@ -133,6 +134,8 @@ async function apply(scene: Scene): Promise<void> {
     if (!saved) throw new Error(`the plan of ${job.resolvedPlanJobId} is missing`);
     await requireReviewHolds(scene, job.resolvedPlanJobId);
     await writeFile(workspace.planFile, saved);
+    const tally = await readFile(services.database, jobFileId(job.resolvedPlanJobId, 'tally.json'));
+    if (tally) await workspace.restoreTally(tally);
   } else await plan(scene);
   await recorder.watchState();
   await terraform.run('apply', ...parallelism(job), PLAN);

@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { codeOf } from '../../../model/errors';
 import { formatAddress } from '../../../model/network';
 import { PROVIDER_NAME, PROVIDER_SOURCE, VERSION } from '../../../model/release';
+import { TALLY_FILE } from '../../../model/rollouts';
 import type { DeclaredVariable } from '../../../model/stacks/stack';
 import type { Files } from '../../saved-stacks/configuration/unzip';
 import { INSIDE, RELAY_ADDRESS, SOCKET } from './layout';
@@ -46,6 +47,8 @@ export class Workspace implements Mounts {
   readonly socket: string;
   readonly planFile: string;
   readonly stateFile: string;
+  /** What the provider has noted of the plan, for when it is applied. */
+  readonly tallyFile: string;
   /** Where Terraform runs, within `work`. */
   readonly directory: string;
 
@@ -59,6 +62,7 @@ export class Workspace implements Mounts {
     this.planFile = join(this.work, 'plan');
     this.directory = join(STACK_FOLDER, workingDirectory);
     this.stateFile = join(this.work, this.directory, 'terraform.tfstate');
+    this.tallyFile = join(this.work, this.directory, '.terraform', TALLY_FILE);
   }
 
   async create(files: Files, profile: { tenancy: string; user: string }): Promise<void> {
@@ -93,6 +97,10 @@ export class Workspace implements Mounts {
     ]);
     for (const [name, content] of files) await put(join(this.settings, name), content);
     return [...files.keys()].map((name) => `-var-file=${INSIDE.settings}/${name}`);
+  }
+
+  restoreTally(content: Buffer): Promise<void> {
+    return put(this.tallyFile, content);
   }
 
   /** For a file that the sandbox has written, which must not lead anywhere else. */

@@ -7,6 +7,8 @@ import { quote } from '../../../model/text';
 const COMMENT = '//';
 const ONLY_OURS = `jobs have only the provider ${PROVIDER_SOURCE}`;
 const OWN_STATE = "a stack's state is kept with the stack";
+/** A job's rollout is that of its saved stack, whatever the last four say. */
+const PROVIDER_ARGUMENTS = ['alias', 'ignore_defined_tags', 'stack', 'revision', 'peers', 'resource_count'];
 
 interface Block {
   readonly labels: readonly string[];
@@ -65,7 +67,7 @@ function settingsProblems({ body }: Block): string[] {
 function providerProblems({ labels: [name = ''], body }: Block): string[] {
   if (name !== PROVIDER_NAME) return otherProvider(name);
   return entriesIn(body)
-    .filter(([key]) => key !== 'alias' && key !== 'ignore_defined_tags')
+    .filter(([key]) => !PROVIDER_ARGUMENTS.includes(key))
     .map(([key]) => `${quote(key)} is refused: a job acts on this backend, as the user who created it`);
 }
 
