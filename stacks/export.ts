@@ -60,7 +60,7 @@ export function exportManifest(manifest: Manifest, name: string, target: StackTa
     hclBlock(`variable "${each}"`, { type: STRING, description: variables[each]?.description }),
   );
   const provider = target === 'oci' ? { provider: document.provider } : {};
-  const main = { ...provider, data: tidy(document.data), resource: tidy(document.resource) };
+  const main = { ...provider, data: tidy(document.data), resource: tidy(document.resource), moved: document.moved };
   const zip = packageStack({
     title: name,
     description: 'Operator access control, exported by cdktf-opctl.',

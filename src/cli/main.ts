@@ -1,7 +1,8 @@
 import { Command } from 'commander';
 import { VERSION } from '../model/release';
-import { ACCESS_STACK, STARTER_MANIFEST } from '../model/settings';
+import { STARTER_MANIFEST } from '../model/settings';
 import type { DeploymentOptions } from './deployment';
+import { leaveStackToManifest, stackOption } from './usage/stack-option';
 import { addAgentCommands } from './usage/agent';
 import { addAssignmentCommands } from './usage/assignment';
 import { addBackupCommands } from './usage/backup';
@@ -40,16 +41,14 @@ for (const name of ['plan', 'deploy', 'destroy'] as const) {
   const command = program
     .command(name === 'destroy' ? `${name} <file>` : `${name} [file]`)
     .description(DEPLOYMENTS[name])
-    .option(
-      '--stack <name>',
-      `of a folder, the one stack to work on; for a lone file, its stack's name (default: ${ACCESS_STACK})`,
-    )
+    .addOption(stackOption("of a folder, the one stack to work on; of a lone file, its stack's name"))
     .option('--shared-state', 'keep the state in the backend, from now on (default: OPCTL_STATE is shared)')
     .action(
       action<DeploymentOptions>(async (options, file = STARTER_MANIFEST) =>
         (await import('./deployment'))[name](options, file),
       ),
-    );
+    )
+    .hook('preAction', leaveStackToManifest);
   if (name !== 'plan') command.option('--auto-approve', 'do not ask before changing anything');
   if (name === 'deploy') command.option('--repair', 'visit every host, and restore what is missing or stopped');
 }

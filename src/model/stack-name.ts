@@ -1,4 +1,5 @@
 import { UserError } from './errors';
+import { ACCESS_STACK } from './settings';
 import { quote } from './text';
 
 /** The stacks that run the local backend, and that install a backend and agents. */
@@ -13,4 +14,12 @@ export function stackNameProblem(name: string): string | undefined {
 export function checkStackName(name: string): void {
   const problem = stackNameProblem(name);
   if (problem) throw new UserError(problem);
+}
+
+/** The stack of a lone file, from its key `stack` and from the option `--stack`. */
+export function loneStackName(file: string, written?: string, chosen?: string): string {
+  if (chosen !== undefined) checkStackName(chosen);
+  if (written !== undefined && chosen !== undefined && chosen !== written)
+    throw new UserError(`${file} is the stack ${quote(written)}, so --stack cannot be ${quote(chosen)}`);
+  return written ?? chosen ?? ACCESS_STACK;
 }

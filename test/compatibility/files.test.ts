@@ -13,14 +13,28 @@ import { eventually } from '../support/machine';
 import { opctlIn } from '../support/process';
 import { FIXTURE_SETS, goBackTo, linesOf, unpack } from './support';
 
-test.each(FIXTURE_SETS)('the manifest and the state %s plan no change against their database', async (name) => {
-  const { home, database } = unpack(name);
-  await testBackend({ home, database });
-  const { status, stdout, stderr } = await opctlIn(home)(['plan', join(home, 'fleet.yaml'), '--format', 'json']);
-  expect([status, JSON.parse(stdout).changes]).toEqual([0, []]);
-  const { resources } = JSON.parse(readFileSync(join(home, 'state.json'), 'utf8'));
-  expect(stderr.match(/Refreshing state/g)).toHaveLength(resources.filter(({ mode }) => mode === 'managed').length);
-});
+test.each(FIXTURE_SETS)(
+  "the manifest and the state %s plan only to end a window's statement with the window",
+  async (name) => {
+    const { home, database } = unpack(name);
+    await testBackend({ home, database });
+    const { status, stdout, stderr } = await opctlIn(home)(['plan', join(home, 'fleet.yaml'), '--format', 'json']);
+    // The release let the approver of a window approve for good. Correcting that updates one policy in place.
+    const address = expect.stringMatching(/^opctl_policy\.grants_payments_/);
+    expect([status, JSON.parse(stdout).changes]).toEqual([2, [{ address, actions: ['update'] }]]);
+    const edits = stderr
+      .split('\n')
+      .filter((line) => /^ +[-+] "allow/.test(line))
+      .map((line) => line.trim());
+    const approving = 'allow any-user to use operator-control-accessrequest in compartment payments where';
+    expect(edits.sort()).toEqual([
+      `+ "${approving} all {request.user.name='lead', request.utc-timestamp before '2099-05-11T18:00:00Z'}",`,
+      `- "${approving} request.user.name='lead'",`,
+    ]);
+    const { resources } = JSON.parse(readFileSync(join(home, 'state.json'), 'utf8'));
+    expect(stderr.match(/Refreshing state/g)).toHaveLength(resources.filter(({ mode }) => mode === 'managed').length);
+  },
+);
 
 test("a dead agent's spool is delivered, and its open chain sealed", async () => {
   const { home, database, madeAt } = unpack('format-1');

@@ -4,11 +4,8 @@ import type { Estate, EstateStack } from '../../manifest/estate';
 import { exceededLimits } from '../../manifest/limits';
 import { ManifestError } from '../../manifest/problems';
 import { orderStacks } from '../../manifest/stack-order';
-import { UserError } from '../../model/errors';
 import type { FinishedStack } from '../../model/rollouts';
-import { ACCESS_STACK } from '../../model/settings';
-import { checkStackName } from '../../model/stack-name';
-import { quote } from '../../model/text';
+import { checkStackName, loneStackName } from '../../model/stack-name';
 import { groupBy } from '../../review/collections';
 import type { Declaration } from '../../review/estate/declaration';
 import { loadEstate } from '../review/manifest-files';
@@ -32,9 +29,7 @@ function revisionOf(objects: readonly Managed[]): string {
 function withStackName(estate: Estate, chosen?: string): Estate {
   const [stack] = estate.stacks;
   if (estate.isFolder || !stack) return estate;
-  if (stack.name !== undefined && chosen !== undefined && chosen !== stack.name)
-    throw new UserError(`${stack.file} is the stack ${quote(stack.name)}, so --stack cannot be ${quote(chosen)}`);
-  return { ...estate, stacks: [{ ...stack, name: stack.name ?? chosen ?? ACCESS_STACK }] };
+  return { ...estate, stacks: [{ ...stack, name: loneStackName(stack.file, stack.name, chosen) }] };
 }
 
 /** The stacks of a file or a folder, in the order in which they are deployed, with what each manages. */

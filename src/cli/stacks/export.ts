@@ -5,19 +5,18 @@ import { exportManifest } from '../../../stacks/export';
 import { loadManifest } from '../../manifest/load';
 import { UserError } from '../../model/errors';
 import type { StackTarget } from '../../model/stacks/package';
-import { checkStackName } from '../../model/stack-name';
+import { loneStackName } from '../../model/stack-name';
 import { type CommonOptions, print } from '../output';
 
 export interface ExportFlags extends CommonOptions {
   readonly out: string;
   readonly target: StackTarget;
-  readonly stack: string;
+  readonly stack?: string;
 }
 
-export function zipManifest(file: string, stack: string, target: StackTarget): Buffer {
-  checkStackName(stack);
+export function zipManifest(file: string, stack: string | undefined, target: StackTarget): Buffer {
   const manifest = loadManifest(file);
-  const zip = exportManifest(manifest, stack, target);
+  const zip = exportManifest(manifest, loneStackName(file, manifest.stack, stack), target);
   if (manifest.backend || Object.values(manifest.nodes).some(({ install }) => install))
     console.error('The stack installs nothing on hosts; "opctl deploy" and "opctl host" do that.');
   return zip;

@@ -9,7 +9,6 @@ import { OPCTL_SERVICE } from '../../model/api';
 import { UserError } from '../../model/errors';
 import { COMPARTMENT, CONTROL } from '../../model/kinds';
 import { isOcid } from '../../model/ocid';
-import { ACCESS_STACK } from '../../model/settings';
 import { LARGEST_ZIP, STACK, type StackVersion } from '../../model/stacks/stack';
 import type { StateVersion } from '../../model/stacks/state';
 import { countOf, quote, suggestion } from '../../model/text';
@@ -36,7 +35,7 @@ export async function open(options: StackFlags, name: string): Promise<[Client, 
 }
 
 /** A zip as it is, or a manifest as `export` would write it. */
-async function sourceOf({ workingDirectory, stack = ACCESS_STACK }: StackFlags, file?: string): Promise<object> {
+async function sourceOf({ workingDirectory, stack }: StackFlags, file?: string): Promise<object> {
   const source = { configSourceType: 'ZIP_UPLOAD', workingDirectory };
   if (file === undefined) return source;
   const stats = statSync(file);

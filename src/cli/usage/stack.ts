@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { ACCESS_STACK } from '../../model/settings';
 import { action } from '../output';
 import type { ExportFlags } from '../stacks/export';
+import { leaveStackToManifest, stackOption } from './stack-option';
 import type * as jobCommands from '../stacks/job-commands';
 import type * as stackCommands from '../stacks/stack-commands';
 import { offer } from './formats';
@@ -21,8 +21,7 @@ function onJob(name: Exclude<keyof typeof jobCommands, 'openJob'>): Handler {
 }
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-const stackId = (): Option =>
-  new Option('--stack <name>', 'as for deploy: the names of generated policies hold it').default(ACCESS_STACK);
+const stackId = (): Option => stackOption('as for deploy: the names of generated policies hold it');
 
 export function addStackCommands(program: Command): void {
   const parent = program.command('stack').description('saved stacks, and the jobs that run Terraform on them');
@@ -34,6 +33,7 @@ export function addStackCommands(program: Command): void {
       new Option('--target <target>', "oci uses Oracle's own resources").choices(['opctl', 'oci']).default('opctl'),
     )
     .addOption(stackId())
+    .hook('preAction', leaveStackToManifest)
     .action(
       action<ExportFlags>(async (options, file) => (await import('../stacks/export')).exportStack(options, file)),
     );
@@ -45,7 +45,8 @@ export function addStackCommands(program: Command): void {
       .option('--description <text>', 'what it is for')
       .option('--var <name=value>', 'set a variable; may be repeated', collect)
       .option('--working-directory <path>', 'the folder of the zip that Terraform runs in (default: its root)')
-      .addOption(stackId());
+      .addOption(stackId())
+      .hook('preAction', leaveStackToManifest);
   const running = (usage: string, description: string, handle: Handler): Command =>
     command(usage, description, handle).option('--no-wait', 'do not wait for the job to end');
 
