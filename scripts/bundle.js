@@ -45,6 +45,11 @@ const compiledLater = {
   },
 };
 
+function bundleProvider(entry, outfile) {
+  const files = { entryPoints: [entry], outdir: undefined, outfile };
+  return build({ ...common, ...executable, ...files, minify: true, plugins: [compiledLater] });
+}
+
 /** Writes the bundles in dist. Those that are copied elsewhere hold their dependencies. */
 async function bundle() {
   const withConsole = { define: { CONSOLE_ASSETS: JSON.stringify(await buildConsole()) } };
@@ -55,13 +60,7 @@ async function bundle() {
     'jobs/hcl/reader': 'src/backend/saved-stacks/configuration/hcl-main.ts',
   };
   await Promise.all([
-    build({
-      ...common,
-      ...executable,
-      entryPoints: { provider: 'src/provider/main.ts' },
-      minify: true,
-      plugins: [compiledLater],
-    }),
+    bundleProvider('src/provider/main.ts', 'dist/provider.js'),
     build({ ...common, ...executable, entryPoints: { agent: 'src/cli/agent-main.ts' } }),
     build({
       ...common,
@@ -78,4 +77,4 @@ async function bundle() {
   for (const name of ['cli.js', 'agent.js']) chmodSync(join(root, 'dist', name), 0o755);
 }
 
-module.exports = { bundle };
+module.exports = { bundle, bundleProvider };

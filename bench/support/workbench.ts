@@ -61,6 +61,11 @@ export class Workbench {
     return this.start([CLI, 'serve', '--listen', '127.0.0.1:0', '--rate-limit', '1000000']);
   }
 
+  /** Forgets the backend, which must have stopped, and all states. */
+  clearHome(): void {
+    rmSync(this.env.OPCTL_HOME, { recursive: true });
+  }
+
   private clear(): void {
     for (const child of this.children) child.kill('SIGKILL');
     rmSync(this.folder, { recursive: true, force: true });
