@@ -3,7 +3,19 @@ import { spawnSync } from 'node:child_process';
 import { packageFile } from '../constructs/package-files';
 import { quote } from '../src/model/text';
 
-const BENCHMARKS = ['provider', 'deploy', 'iam', 'read', 'agents', 'review', 'logs', 'evidence', 'console', 'visit', 'audit'];
+const BENCHMARKS = [
+  'provider',
+  'deploy',
+  'iam',
+  'read',
+  'agents',
+  'review',
+  'logs',
+  'evidence',
+  'console',
+  'visit',
+  'audit',
+];
 const NEEDING_ROOT = ['visit', 'audit'];
 
 function passes(name: string): boolean {

@@ -25,7 +25,10 @@ function synthesize(bench: Workbench, side: Side, id: string): string {
   const home = join(bench.folder, 'home');
   const { tenancy } = loadProfile({ config: bench.config, profile: 'DEFAULT' });
   const app = new App({ outdir: join(bench.folder, id), stackTraces: false });
-  const stack = side === 'ours' ? new AccessStack(app, id, { home, configFile: bench.config, profile: 'DEFAULT' }) : new HomeStack(app, id, home);
+  const stack =
+    side === 'ours'
+      ? new AccessStack(app, id, { home, configFile: bench.config, profile: 'DEFAULT' })
+      : new HomeStack(app, id, home);
   for (let index = 0; index < RESOURCES; index++) {
     const name = `${id}-${index}`;
     if (side === 'ours') new Resource(stack, name, { type: 'LINUXHOST' });
@@ -44,7 +47,8 @@ async function withIdleProvider(folder: string): Promise<string> {
   cpSync(folder, copy, { recursive: true, filter: (path) => !path.includes('.terraform') });
   const mirror = join(copy, LOCAL_MIRROR);
   for (const path of readdirSync(mirror, { recursive: true, encoding: 'utf8' })) {
-    if (path.includes('terraform-provider-')) await bundleProvider('bench/support/idle-provider/main.ts', join(mirror, path));
+    if (path.includes('terraform-provider-'))
+      await bundleProvider('bench/support/idle-provider/main.ts', join(mirror, path));
   }
   return copy;
 }
@@ -80,7 +84,8 @@ async function measureTerraform(bench: Workbench): Promise<Result[]> {
       if (!output.includes(expected)) throw new Error(`terraform ${words} did not say "${expected}"`);
     });
   }
-  const init = (folder: string): Promise<number> => terraform(folder, `init -plugin-dir=${LOCAL_MIRROR}`, 'initialized');
+  const init = (folder: string): Promise<number> =>
+    terraform(folder, `init -plugin-dir=${LOCAL_MIRROR}`, 'initialized');
   const plan = (folder: string): Promise<number> => terraform(folder, 'plan', 'No changes.');
 
   async function apply(side: Side): Promise<number> {

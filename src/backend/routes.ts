@@ -3,6 +3,7 @@ import { customActionRoutes } from './actions/custom-actions';
 import { assignmentRoutes } from './assignments/assignments';
 import { consoleRoutes } from './console/routes';
 import { controlRoutes } from './controls/controls';
+import { bulkReadRoute } from './estate/bulk-read';
 import { locateRoute } from './estate/locate';
 import { removalRoute } from './estate/removal-routes';
 import { eventRoutes } from './events/routes';
@@ -51,6 +52,7 @@ export const ROUTES: readonly Route[] = [
   ...workRequestRoutes,
   retryTokenRoute,
   locateRoute,
+  bulkReadRoute,
   removalRoute,
   ...rolloutRoutes,
   ...requestRoutes,

@@ -119,6 +119,7 @@ const COLLECTIONS = {
   resourceLookup: { existing: () => admin.resource({ name: 'wanted' }), query: { resource: 'wanted' } },
   rollouts: { existing: () => ({}), body: () => ({ stacks: [{ stack: 'access' }] }) },
   locate: { existing: () => ({}), body: () => ({ items: [{ kind: 'group', by: { name: 'Administrators' } }] }) },
+  objects: { existing: () => ({}), query: { kind: 'user' } },
   removalBlockers: {
     existing: () => admin.compartment(),
     body: ({ id }) => ({ items: [{ kind: 'compartment', id }] }),
@@ -194,7 +195,7 @@ const isOpenToOperators = ({ path }) => path === '/opctl/v1/accessRequests';
 function callersOf(route) {
   if (route.audience === 'anyone') return { rightful: nobody, others: [] };
   // Any user may ask, and is shown only what they have rights to.
-  if (/^(GetAccessMatrix|LocateObjects|ListRemovalBlockers|\w+Rollouts)$/.test(route.operation))
+  if (/^(GetAccessMatrix|LocateObjects|ReadObjects|ListRemovalBlockers|\w+Rollouts)$/.test(route.operation))
     return { rightful: nobody, others: [operator, node] };
   if (route.audience === 'node') return { rightful: node, others: [admin, operator] };
   if (route.audience !== 'operator') return { rightful: admin, others: [nobody, operator, node] };

@@ -55,14 +55,14 @@ export async function pageOfTable<T extends Stored>(
   call: Call,
   table: Table<T>,
   slice: Slice,
-  keep?: (record: T) => boolean,
+  keep?: (record: T) => Promise<boolean> | boolean,
 ): Promise<Page<T>> {
   const positionOf = (record: T): Position => [table.sortKey(record, slice.sortBy), record.id];
   const limit = Math.max(slice.limit + 1, keep ? LARGEST_PAGE : 0);
   const found: T[] = [];
   for (let after = slice.after; found.length <= slice.limit;) {
     const batch = await table.slice(call.database, { ...slice, after, limit });
-    found.push(...(keep ? batch.filter(keep) : batch));
+    for (const record of batch) if (!keep || (await keep(record))) found.push(record);
     const last = batch[limit - 1];
     if (!last) break;
     after = positionOf(last);

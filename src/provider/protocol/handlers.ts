@@ -69,13 +69,22 @@ function encodeSchemas(types: Readonly<Record<string, { schema: Block; version?:
   );
 }
 
+const schemas = new WeakMap<ResourceType, Block>();
+
+/** A type builds its schema when asked, and Terraform upgrades each object's state on each run. */
+function schemaOf(type: ResourceType): Block {
+  const schema = schemas.get(type) ?? type.schema;
+  schemas.set(type, schema);
+  return schema;
+}
+
 function upgrade(type: ResourceType, { version, raw }: Request): object {
   if (Number(version.toString()) > type.version) {
     throw new Failure([
       { summary: 'The state is too new', detail: 'A newer release of this provider wrote it; upgrade.' },
     ]);
   }
-  return { state: encodeState(conform(type.schema, configIn(raw))) };
+  return { state: encodeState(conform(schemaOf(type), configIn(raw))) };
 }
 
 function plan(type: ResourceType, { config, prior, memo }: Request): object {

@@ -12,6 +12,7 @@ import { toApi, toState } from './convert';
 import { areEquivalent } from './equivalence';
 import { asFailure, refuseInvalid, statementProblems } from './failures';
 import { hasFailed, planChange } from './plan';
+import { ReadAhead } from './read-ahead';
 import { type Created, type Remote, remoteFor } from './remote';
 import { blockOf, namedFields } from './schema';
 import type { Session } from './session';
@@ -29,12 +30,14 @@ function tagNames(state: State): Set<string> {
 export class ManagedResource implements ResourceType {
   readonly version = STATE_VERSION;
   protected readonly remote: Remote;
+  private readonly readAhead: ReadAhead;
 
   constructor(
     readonly kind: Kind,
     protected readonly session: Session,
   ) {
     this.remote = remoteFor(kind, session);
+    this.readAhead = new ReadAhead(kind, session);
   }
 
   get schema(): Block {
@@ -60,7 +63,10 @@ export class ManagedResource implements ResourceType {
     return this.attempt('read', async () => {
       this.checkTenancy(current);
       const id = await this.idOf(current);
-      const object = id && (await this.remote.read(id).catch(explainLostAccess));
+      const object =
+        id &&
+        ((await this.readAhead.take(id, current.state.compartment_id)) ??
+          (await this.remote.read(id).catch(explainLostAccess)));
       return object && object.lifecycleState !== 'DELETED'
         ? this.instance(this.reconcile(object, current.state), current)
         : null;

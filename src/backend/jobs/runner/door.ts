@@ -1,4 +1,5 @@
 import { IDENTITY_SERVICE, LOGGING_SERVICE, OPCTL_SERVICE, retryTokenPath } from '../../../model/api';
+import { BULK_READ_PATH } from '../../../model/bulk-read';
 import { ACCESS_REQUEST } from '../../../model/kinds/access-request';
 import { LOCATE_PATH } from '../../../model/locators';
 import { BLOCKERS_PATH } from '../../../model/removals';
@@ -25,6 +26,7 @@ const PROVIDER_CALLS = new Set([
   `GET ${OPCTL_SERVICE.basePath}/logs/:id`,
   `GET ${retryTokenPath(':id')}`,
   `GET ${ROLLOUTS_PATH}`,
+  `GET ${BULK_READ_PATH}`,
   `POST ${LOCATE_PATH}`,
   `POST ${BLOCKERS_PATH}`,
   ...[IDENTITY_SERVICE, LOGGING_SERVICE].map(({ basePath }) => `GET ${basePath}/workRequests/:id`),
