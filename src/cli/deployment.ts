@@ -15,6 +15,7 @@ import { describeObject, ObjectIds } from './deploy/object-ids';
 import { EstateStacks } from './deploy/stacks';
 import { HostStacks } from './host-stacks';
 import { print } from './output';
+import { AgentHandovers } from './stacks/agent-handovers';
 import { questioner } from './stacks/questioner';
 import { type StateOptions, StateStore } from './stacks/state-store';
 import { countsOf, describeCounts } from './summary';
@@ -44,6 +45,7 @@ interface Outcome {
 class Deployment {
   readonly stacks: EstateStacks;
   readonly store: StateStore;
+  readonly agentHandovers: AgentHandovers;
   /** The stacks that the command was given, of those that have a file. */
   readonly chosen: readonly string[];
   readonly backend: Manifest['backend'];
@@ -64,6 +66,7 @@ class Deployment {
     this.chosen = all.filter((name) => (options.stack ?? name) === name);
     this.display = options.format === 'json' ? 'stderr' : 'stdout';
     this.store = new StateStore(this.home, { ...options, stack: this.chosen[0] }, { isReadOnly: command === 'plan' });
+    this.agentHandovers = new AgentHandovers(this.store);
     // The backend's state stays with the stack that installed it, whichever file has the key now.
     const installer = all.find((name) => this.hostsOf(name).hasBackend);
     const declarer = all.find((name) => this.stacks.byName.get(name)?.manifest.backend);
@@ -121,8 +124,11 @@ class Deployment {
         (display === 'stdout' ? console.log : console.error)(printable(line));
       await run.prepare();
       const agents = new Map<string, Change[]>();
-      for (const stack of run.names)
-        agents.set(stack, await this.hostsOf(stack).planAgents(this.nodesOf(stack), run.nodeIds(stack, false)));
+      await this.agentHandovers.plan(states.nodeHandovers);
+      for (const stack of run.names) {
+        const state = this.agentHandovers.stateOf(stack);
+        agents.set(stack, await this.hostsOf(stack).planAgents(this.nodesOf(stack), run.nodeIds(stack, false), state));
+      }
       const ofAgents = [...agents].flatMap(([stack, changes]) => changes.map((change) => ({ ...change, stack })));
       const changes = (): Outcome['changes'] =>
         isDestroy ? [...ofAgents, ...run.changes] : [...run.changes, ...ofAgents];
@@ -186,6 +192,7 @@ export async function deploy(options: DeploymentOptions, path: string): Promise<
   const first = backend ? await changeBackend('Apply these changes to the backend?') : [];
   const rest = await deployment.withPlans(async (run, agents, outcome): Promise<Outcome> => {
     if (outcome.changes.length > 0 || outcome.handovers?.length) await confirm('Apply these changes?');
+    await deployment.agentHandovers.store();
     for (const [stack, planned] of agents)
       await deployment.hostsOf(stack).removeAgents(deployment.nodesOf(stack), run.nodeIds(stack, false), planned);
     await run.apply(confirm);

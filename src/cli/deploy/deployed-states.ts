@@ -1,9 +1,11 @@
 import { type Client, ServiceError } from '../../client/client';
 import { readRollout } from '../../client/rollouts';
 import { UserError } from '../../model/errors';
+import { NODE } from '../../model/kinds';
 import type { ObjectRef } from '../../model/rollouts';
 import { notOneOf } from '../../model/text';
 import { groupBy } from '../../review/collections';
+import type { NodeHandover } from '../stacks/agent-handovers';
 import type { StateStore } from '../stacks/state-store';
 import { type Absentee, absenteesOf, checkSelectorsAreGiven, recordIn } from './folder-record';
 import { addressesOf, addressIn, findHandovers, type Handover, takeOver } from './handover';
@@ -130,6 +132,16 @@ export class DeployedStates {
       takeOver(this.of(object.stack), handover, this.of(giver));
       this.of(giver).forget(address);
     }
+  }
+
+  /** The nodes among the handovers, whose agents must change stacks with them. */
+  get nodeHandovers(): NodeHandover[] {
+    return this.handovers.flatMap(({ object, giver }) => {
+      const state = this.of(object.stack);
+      const address = object.kind === NODE ? addressIn(state, object) : undefined;
+      const nodeId = address && state.idOf(address);
+      return nodeId ? [{ nodeId, giver, taker: object.stack }] : [];
+    });
   }
 
   /** The taker's state is written first, so that a kill in between leaves an object in two states and not in none. */
