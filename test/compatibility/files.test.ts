@@ -22,14 +22,10 @@ test.each(FIXTURE_SETS)(
     // The release let the approver of a window approve for good. Correcting that updates one policy in place.
     const address = expect.stringMatching(/^opctl_policy\.grants_payments_/);
     expect([status, JSON.parse(stdout).changes]).toEqual([2, [{ address, actions: ['update'] }]]);
-    const edits = stderr
-      .split('\n')
-      .filter((line) => /^ +[-+] "allow/.test(line))
-      .map((line) => line.trim());
     const approving = 'allow any-user to use operator-control-accessrequest in compartment payments where';
-    expect(edits.sort()).toEqual([
-      `+ "${approving} all {request.user.name='lead', request.utc-timestamp before '2099-05-11T18:00:00Z'}",`,
-      `- "${approving} request.user.name='lead'",`,
+    const ending = "request.utc-timestamp before '2099-05-11T18:00:00Z'";
+    expect(stderr.match(/^ +[-+~] "allow.*/gm).map((line) => line.trim())).toEqual([
+      `~ "${approving} request.user.name='lead'" -> "${approving} all {request.user.name='lead', ${ending}}",`,
     ]);
     const { resources } = JSON.parse(readFileSync(join(home, 'state.json'), 'utf8'));
     expect(stderr.match(/Refreshing state/g)).toHaveLength(resources.filter(({ mode }) => mode === 'managed').length);

@@ -273,3 +273,51 @@ test.each([
 ])('a mistake stops synthesis (%#)', (define, message) => {
   expect(() => synthesize(define)).toThrow(message);
 });
+
+describe('select', () => {
+  const assignedBy = (select, later = () => undefined) =>
+    Object.keys(
+      synthesize((stack) => {
+        const { compartment, control, resources } = basics(stack);
+        const inner = new Compartment(stack, 'inner', { parent: compartment });
+        new Resource(stack, 'card', { type: 'LINUXHOST', compartment: inner, tags: { data: 'Card' } });
+        new Resource(stack, 'web', { type: 'LINUXHOST', tags: { data: 'card' } });
+        new Resource(stack, 'rack', { type: 'EXACC', compartment, tags: { data: 'card' } });
+        new Assignment(stack, 'all', { control, select: select({ compartment, db: resources[0] }) });
+        later(stack);
+      }).resource.opctl_operator_control_assignment,
+    );
+
+  test("finds the machines of the control's type by compartment and by tag", () => {
+    expect(assignedBy(({ compartment }) => ({ compartment }))).toEqual(['card', 'db']);
+    expect(assignedBy(({ compartment, db }) => ({ compartment, except: [db] }))).toEqual(['card']);
+    expect(assignedBy(() => ({ tags: { data: 'card' } }))).toEqual(['card', 'web']);
+  });
+
+  test('stops the synthesis where it could leave a machine out', () => {
+    const byTag = () => ({ tags: { data: 'card' } });
+    const adding = (tags) => (stack) => new Resource(stack, 'late', { type: 'LINUXHOST', tags: tags(stack) });
+    expect(() =>
+      assignedBy(
+        byTag,
+        adding(() => ({ data: 'card' })),
+      ),
+    ).toThrow(/test\/late matches, but is declared after/);
+    const unknown = (stack) => ({ data: new TerraformVariable(stack, 'data', {}).stringValue });
+    expect(() => assignedBy(byTag, adding(unknown))).toThrow(/the tags of test\/late are not known/);
+    expect(() => assignedBy(() => ({ tags: { data: 'crad' } }))).toThrow(/no machine of type LINUXHOST has these tags/);
+    expect(() => assignedBy(() => ({}))).toThrow(/give a compartment, tags or definedTags/);
+  });
+});
+
+test('a stack with more than 500 statements on a path does not synthesize', () => {
+  const statements = Array.from({ length: 500 }, (_, index) => `allow group g${index} to read policies in tenancy`);
+  const define = (stack) => {
+    new Policy(stack, 'many', { statements });
+    return basics(stack);
+  };
+  expect(statementsOf(synthesize(define).resource)).toHaveLength(500);
+  expect(() => synthesize((stack) => new Assignment(stack, 'all', define(stack)))).toThrow(
+    /compartment prod and those above it would have 501/,
+  );
+});

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parseEstate } from '../../src/manifest/estate';
 import { parseManifest } from '../../src/manifest/load';
+import { orderStacks } from '../../src/manifest/stack-order';
 import { parseStatement } from '../../src/policy/parse';
 import { takesEffect } from '../../src/policy/scope';
 import { ROOT } from '../support/files';
@@ -22,7 +24,14 @@ test('the manual shows the errors that its mistyped manifest gives', () => {
   expect(() => parseManifest(mistyped, 'fleet.yaml')).toThrow(new Error(shown));
 });
 
-const statements = ['iam.md', 'actions.md', 'constructs.md'].flatMap((page) => blocks(page, 'text')).join('\n');
+test("the manual's estate is valid", () => {
+  const files = blocks('estates.md', 'yaml').map((text) => ({ file: /^# (\S+)/.exec(text)[1], text }));
+  expect(orderStacks(parseEstate(files)).map(({ name }) => name)).toEqual(['core', 'payments', 'billing']);
+});
+
+const statements = ['iam.md', 'estates.md', 'actions.md', 'constructs.md']
+  .flatMap((page) => blocks(page, 'text'))
+  .join('\n');
 
 test.each(statements.split('\n'))('the manual\'s "%s" takes effect', (text) => {
   expect(takesEffect(parseStatement(text))).toBe(true);

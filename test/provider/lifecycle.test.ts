@@ -1,4 +1,7 @@
+import { isInput } from '../../src/model/fields';
 import { generateApiKey } from '../../src/model/keys';
+import { CONTROL } from '../../src/model/kinds';
+import { attributeOf } from '../../src/model/kinds/kind';
 import { createProvider } from '../../src/provider/resources/provider';
 import { testBackend } from '../support/backend';
 import { makeCertificate } from '../support/files';
@@ -230,6 +233,13 @@ const lasting = (attributes) => Object.fromEntries(Object.entries(attributes).fi
 
 test('every resource type has a case', () => {
   expect(Object.keys(CASES).sort()).toEqual(Object.keys(createProvider().resources).sort());
+});
+
+test("a control's case sets every attribute", async () => {
+  const { least, changed } = await CASES.opctl_operator_control();
+  const inputs = Object.entries(CONTROL.fields).filter(([, field]) => isInput(field));
+  const attributes = inputs.map(([name, field]) => attributeOf(name, field));
+  expect(attributes.filter((name) => !(name in least || name in changed))).toEqual([]);
 });
 
 // All types go through each step in one run of Terraform, since a run costs far more than a resource does.
