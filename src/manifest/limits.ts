@@ -1,6 +1,7 @@
 import { CompartmentTree } from '../model/compartment-tree';
-import { COMPARTMENT, POLICY } from '../model/kinds';
+import { COMPARTMENT, LOG, POLICY } from '../model/kinds';
 import { MOST_STATEMENTS_ON_A_PATH, tooManyStatements } from '../model/kinds/identity';
+import { quote } from '../model/text';
 import { groupBy } from '../review/collections';
 import {
   type Declaration,
@@ -9,6 +10,7 @@ import {
   type Place,
   SOME_TENANCY,
 } from '../review/estate/declaration';
+import type { Estate } from './estate';
 
 export interface ExceededLimit {
   readonly message: string;
@@ -23,9 +25,7 @@ function statementCount({ values: { statements } }: Declaration): number {
   return Array.isArray(statements) ? statements.length : 0;
 }
 
-/** The backend's limits that no single entry breaks, and that would stop a deploy halfway. */
-export function exceededLimits({ declarations, isForOracle }: Description): ExceededLimit[] {
-  if (isForOracle) return [];
+function crowdedCompartments(declarations: readonly Declaration[]): ExceededLimit[] {
   const policies = groupBy(
     declarations.filter(({ kind, isForeign }) => kind === POLICY && !isForeign),
     compartmentOf,
@@ -52,4 +52,26 @@ export function exceededLimits({ declarations, isForOracle }: Description): Exce
     const name = id === SOME_TENANCY ? undefined : tree.get(id)?.name;
     return [{ message: tooManyStatements(name, above + (counts.get(id) ?? 0)), place: first.locate([]) }];
   });
+}
+
+/** Controls may share a name, and their logs, which are named after them, may not. An import can keep another name. */
+function logsOfOneName(declarations: readonly Declaration[], { stacks }: Estate): ExceededLimit[] {
+  const imports = new Map(stacks.map(({ name, manifest }) => [name, manifest.imports]));
+  const logs = declarations.filter(
+    ({ kind, stack, address = '' }) => kind === LOG && !imports.get(stack)?.[address]?.keep?.includes('display_name'),
+  );
+  const namesakes = groupBy(logs, ({ values }) => `${values.logGroupId} ${String(values.displayName).toLowerCase()}`);
+  return [...namesakes.values()]
+    .flatMap((all) => all.slice(1))
+    .map(({ values, locate }) => ({
+      message: `this log group would have two logs named ${quote(String(values.displayName))}; give one control another name or log group`,
+      place: locate([]),
+    }));
+}
+
+/** The backend's limits that no single entry breaks, and that would stop a deploy halfway. */
+export function exceededLimits({ declarations, isForOracle }: Description, estate?: Estate): ExceededLimit[] {
+  return isForOracle
+    ? []
+    : [...crowdedCompartments(declarations), ...(estate ? logsOfOneName(declarations, estate) : [])];
 }

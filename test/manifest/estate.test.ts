@@ -321,3 +321,16 @@ describe('the limit of 500 statements on a path', () => {
     ]);
   });
 });
+
+test('two controls of one name cannot log to one group, unless an import keeps another name', () => {
+  const logging = { ...CONTROL, name: 'strict', log: { group: 'audit' } };
+  const exceeded = (imports = undefined) => {
+    const estate = estateOf({
+      a: { ...CORE, logGroups: { audit: {} }, controls: { one: logging } },
+      b: { controls: { two: logging }, imports },
+    });
+    return exceededLimits(describeEstate(estate), estate).map(({ place, message }) => `${place.file}: ${message}`);
+  };
+  expect(exceeded()).toEqual([expect.stringMatching(/^b\.yaml: .*two logs named "strict"/)]);
+  expect(exceeded({ 'opctl_log.two': { id: 'ocid1.log.oc1..a', keep: ['display_name'] } })).toEqual([]);
+});

@@ -183,6 +183,7 @@ const CASES = {
       system_message: 'hello',
       is_output_recorded: true,
       email_id_list: ['a@example.com'],
+      notification_topic_id: await topicId(),
     },
     outside: { preApprovedOpActionList: ['INFRA_FULL'], maxDurationSeconds: 60, permittedLocations: ['US'] },
   }),

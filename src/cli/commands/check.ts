@@ -42,7 +42,7 @@ export function check(options: CheckFlags & WithFormats, file: string): void {
   const now = nowOf(options);
   const { estate, description } = load(options, file);
   const findings = [
-    ...exceededLimits(description).map((limit): Finding => ({
+    ...exceededLimits(description, estate).map((limit): Finding => ({
       rule: 'invalid',
       severity: 'error',
       subjects: [],

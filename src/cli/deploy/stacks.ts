@@ -47,7 +47,7 @@ export class EstateStacks {
     this.estate = withStackName(loadEstate(path), chosen);
     this.byName = new Map(orderStacks(this.estate).map((stack) => [String(stack.name), stack]));
     const description = describeEstate(this.estate, { scope: '' });
-    const problems = (mustFit ? exceededLimits(description) : []).map(({ message, place }) => {
+    const problems = (mustFit ? exceededLimits(description, this.estate) : []).map(({ message, place }) => {
       const { file = path, line = 1, column = 1 } = place;
       return { file, line, column, message };
     });
