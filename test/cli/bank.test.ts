@@ -70,7 +70,7 @@ test('the folder deploys from nothing, a team deploys its own stack with its own
     'payments create resource.pay-db-3',
   ]);
   expect(JSON.parse(own.stdout).held).toBeUndefined();
-  expect((await opctl.ok(['drift', grown])).stdout).toMatch(/^No drift/);
+  expect((await opctl(['drift', grown])).stdout).toMatch(/^Drift in 1 object[^]*payments-ci: has a new API key/);
   expect((await team('deploy', grown, '--stack', 'cards')).status).toBe(1);
 
   const refused = await opctl(['destroy', BANK, '--stack', 'core', '--auto-approve']);

@@ -7,6 +7,7 @@ import { SECTION_NAMES } from '../../src/manifest/sections';
 import { derivedOcid } from '../../src/model/ocid';
 import { pairObjects } from '../../src/review/compare/objects';
 import { ESTATE_KINDS } from '../../src/model/kinds/estate';
+import { withBareIds } from '../../src/review/estate/ids';
 import { differingFields } from '../../src/review/estate/inventory';
 import { review } from '../../src/review/review';
 import { readStack } from '../../src/review/sources/stack';
@@ -52,7 +53,11 @@ test('any manifest reviews as same against its own stack, which has the same add
       expect(review(described, synthesized, NOW).changes).toEqual([]);
       expect(review(synthesized, described, NOW).changes).toEqual([]);
       expect(addressesOf(synthesized)).toEqual(addressesOf(described));
-      const pairs = pairObjects(described.declarations, synthesized.declarations, ESTATE_KINDS);
+      const pairs = pairObjects(
+        withBareIds(described, synthesized).declarations,
+        withBareIds(synthesized, described).declarations,
+        ESTATE_KINDS,
+      );
       const differences = ({ before, after }) =>
         differingFields(before, after).filter(
           (name) => before.declaration.values[name] !== after.declaration.values[name],
