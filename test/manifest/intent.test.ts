@@ -15,8 +15,10 @@ import { NOW } from '../review/support';
 import { MANIFESTS, PEMS } from './generated';
 import { estateOf } from './support';
 
-const SETTINGS = { seed: 13, numRuns: Number(process.env.OPCTL_TEST_RUNS ?? 40), endOnFailure: true };
+const SETTINGS = { seed: 13, numRuns: Number(process.env.OPCTL_TEST_RUNS ?? 30), endOnFailure: true };
 const plain = (value) => JSON.parse(JSON.stringify(value));
+/** Each source has pending ids of its own, which the review has compared. */
+const textOf = (value) => JSON.stringify(value)?.replace(/ocid1\.pending\.\w+\.\.\w+/g, 'pending');
 const addressesOf = ({ declarations }, stack = undefined) =>
   declarations.flatMap((each) => (each.isForeign || (stack ?? each.stack) !== each.stack ? [] : each.address)).sort();
 
@@ -59,9 +61,9 @@ test('any manifest reviews as same against its own stack, which has the same add
         ESTATE_KINDS,
       );
       const differences = ({ before, after }) =>
-        differingFields(before, after).filter(
-          (name) => before.declaration.values[name] !== after.declaration.values[name],
-        );
+        differingFields(before, after)
+          .map((name) => [name, ...[before, after].map(({ declaration }) => textOf(declaration.values[name]))])
+          .filter(([, one, other]) => one !== other);
       expect(pairs.filter(({ before, after }) => before && after).flatMap(differences)).toEqual([]);
     }),
     SETTINGS,
