@@ -6,6 +6,7 @@ import { quote } from '../src/model/text';
 const BENCHMARKS = [
   'provider',
   'deploy',
+  'rollouts',
   'iam',
   'read',
   'agents',

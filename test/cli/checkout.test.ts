@@ -68,6 +68,7 @@ test('the TypeScript example deploys with plain cdktf deploy', async () => {
   rmSync(join(cwd, 'cdktf.out'), { recursive: true, force: true });
   await succeed('npx', ['--no', '--', 'cdktf', 'deploy', '--auto-approve'], { cwd, env });
   expect(await listing()).toContain('rack-2 is under two-approvers');
+  expect(await opctlIn(home).json(['rollout', 'list'])).toEqual([]);
 });
 
 test('the HCL example applies with plain terraform', async () => {

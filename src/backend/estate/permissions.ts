@@ -4,7 +4,7 @@ import type { Access, Collection } from '../collections/collection';
 import { endpoint } from '../collections/operations';
 import { targetOf } from '../collections/records';
 import type { Stored } from '../database/table';
-import type { Call, Viewer } from '../http/route';
+import type { Viewer } from '../http/route';
 import { isAccessible } from '../identity/compartments';
 
 /** Whether IAM would let the caller make another operation on an object. In a deleted compartment, its parent decides. */
@@ -23,7 +23,8 @@ export async function mayAccess(
 }
 
 /** Whether the caller may know of an object. Any access within a compartment shows that it exists. */
-export async function isVisible(call: Call, collection: Collection, record: Stored): Promise<boolean> {
-  if (collection.kind === COMPARTMENT && isAccessible(call, record)) return true;
+export async function isVisible(call: Viewer, collection: Collection, record: Stored): Promise<boolean> {
+  const gate = new Gate(call.authorizer, call.caller, endpoint(collection, 'list').operation, call.now);
+  if (collection.kind === COMPARTMENT && isAccessible({ gate, tree: call.tree }, record)) return true;
   return (await mayAccess(call, collection, 'list', record)) || mayAccess(call, collection, 'get', record);
 }

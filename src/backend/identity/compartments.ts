@@ -55,7 +55,7 @@ const CONTENTS: readonly (readonly [kind: Kind, title: string, table: Pick<Table
 
 const INSPECTING = permissionsOf('all-resources', ['inspect']);
 
-export function isAccessible({ gate, tree }: Call, { id, compartmentId = id }: Stored): boolean {
+export function isAccessible({ gate, tree }: Pick<Call, 'gate' | 'tree'>, { id, compartmentId = id }: Stored): boolean {
   // A compartment that this very request made is not in the tree yet, and has only what it inherits.
   const target = { compartmentId: tree.get(id) ? id : compartmentId };
   return INSPECTING.some((permission) => gate.allows(permission, target));

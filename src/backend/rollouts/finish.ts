@@ -3,7 +3,7 @@ import type { FinishedStack } from '../../model/rollouts';
 import { assignments } from '../assignments/tables';
 import { markDirectoryChanged } from '../auth/directory';
 import type { Database } from '../database/schema';
-import type { Call } from '../http/route';
+import type { Viewer } from '../http/route';
 import { signalResource } from '../nodes/signals';
 import { nodes } from '../nodes/tables';
 import { markTermsChanged } from '../requests/terms-revision';
@@ -68,7 +68,7 @@ async function passOnWaits(database: Database, waitsByStack: ReadonlyMap<string,
 }
 
 /** Ends the rollouts of these stacks that the caller may finish, or has them wait for their peers. Call it within a write. */
-export async function finishRollouts(call: Call, finished: readonly FinishedStack[]): Promise<void> {
+export async function finishRollouts(call: Viewer, finished: readonly FinishedStack[]): Promise<void> {
   const { database } = call;
   const byStack = new Map(finished.map(({ stack }): [string, OpenRollout[]] => [stack, []]));
   for (const rollout of await findRollouts(call, [...byStack.keys()])) byStack.get(rollout.row.stack)?.push(rollout);

@@ -1,6 +1,6 @@
 import type { ObjectRef, Rollout } from '../../model/rollouts';
 import { DELETED } from '../database/table';
-import type { Call } from '../http/route';
+import type { Viewer } from '../http/route';
 import { users } from '../identity/tables';
 import { changesOf, currentRecord, mayFinish, maySee, objectOf } from './rights';
 import { type ChangeRow, type RolloutRow, waitsOf } from './tables';
@@ -11,7 +11,7 @@ export interface OpenRollout {
 }
 
 /** Oldest first: those of these stacks that the caller may finish, or without names, all that the caller may see. */
-export async function findRollouts(call: Call, stacks?: readonly string[]): Promise<OpenRollout[]> {
+export async function findRollouts(call: Viewer, stacks?: readonly string[]): Promise<OpenRollout[]> {
   const all = call.database.selectFrom('rollouts').selectAll().orderBy('started_at').orderBy('id');
   const found: OpenRollout[] = [];
   for (const row of await (stacks ? all.where('stack', 'in', stacks) : all).execute()) {
@@ -21,7 +21,7 @@ export async function findRollouts(call: Call, stacks?: readonly string[]): Prom
   return found;
 }
 
-async function liveCreations({ database }: Call, changes: readonly ChangeRow[]): Promise<ObjectRef[]> {
+async function liveCreations({ database }: Viewer, changes: readonly ChangeRow[]): Promise<ObjectRef[]> {
   const created: ObjectRef[] = [];
   for (const object of changes.filter((change) => change.is_created).map(objectOf))
     if ((await currentRecord(database, object))?.lifecycleState !== DELETED) created.push(object);
@@ -29,7 +29,7 @@ async function liveCreations({ database }: Call, changes: readonly ChangeRow[]):
 }
 
 /** The API's view, in which the rollouts that several users began for one stack are one. */
-export async function listRollouts(call: Call, stacks?: readonly string[]): Promise<Rollout[]> {
+export async function listRollouts(call: Viewer, stacks?: readonly string[]): Promise<Rollout[]> {
   const byStack = new Map<string, Rollout>();
   for (const { row, changes } of await findRollouts(call, stacks)) {
     const earlier = byStack.get(row.stack);

@@ -1,6 +1,7 @@
 import type { FinishedStack, ObjectRef } from '../../model/rollouts';
+import { Gate } from '../auth/gate';
 import type { Database } from '../database/schema';
-import type { Call } from '../http/route';
+import type { Viewer } from '../http/route';
 import { couldCreateAny, objectOf } from './rights';
 import type { ChangeRow, StackRevisionRow } from './tables';
 
@@ -21,9 +22,10 @@ function sample(objects: readonly ObjectRef[]): ObjectRef[] {
 }
 
 /** A name under which nothing has been written yet belongs to its first writer, and to those who govern the tenancy. */
-async function maySpeakFor(call: Call, known: readonly ObjectRef[], changes: readonly ChangeRow[]): Promise<boolean> {
+async function maySpeakFor(call: Viewer, known: readonly ObjectRef[], changes: readonly ChangeRow[]): Promise<boolean> {
   if (known.length > 0) return couldCreateAny(call, known);
-  return changes.length > 0 || call.gate.allows('POLICY_CREATE', { compartmentId: call.tenancyId });
+  const gate = new Gate(call.authorizer, call.caller, 'CreatePolicy', call.now);
+  return changes.length > 0 || gate.allows('POLICY_CREATE', { compartmentId: call.tenancyId });
 }
 
 /**
@@ -31,7 +33,7 @@ async function maySpeakFor(call: Call, known: readonly ObjectRef[], changes: rea
  * Other stacks wait on the record, so it is not for someone who could write nothing of what the stack has written.
  */
 export async function recordRevision(
-  call: Call,
+  call: Viewer,
   { stack, revision }: FinishedStack,
   changes: readonly ChangeRow[],
 ): Promise<boolean> {

@@ -3,7 +3,7 @@ import type { Database } from '../database/schema';
 import { DELETED, type Stored } from '../database/table';
 import { collectionOf } from '../estate/collections';
 import { isVisible, mayAccess } from '../estate/permissions';
-import type { Call } from '../http/route';
+import type { Viewer } from '../http/route';
 import type { ChangeRow, RolloutRow } from './tables';
 
 export function changesOf(database: Database, { id }: RolloutRow): Promise<ChangeRow[]> {
@@ -18,7 +18,7 @@ export function objectOf({ kind, object_id: id }: ChangeRow): ObjectRef {
   return { kind, id };
 }
 
-async function couldMake(call: Call, change: ChangeRow): Promise<boolean> {
+async function couldMake(call: Viewer, change: ChangeRow): Promise<boolean> {
   const collection = collectionOf(change.kind);
   const current = await currentRecord(call.database, objectOf(change));
   if (!current) return false;
@@ -30,14 +30,14 @@ async function couldMake(call: Call, change: ChangeRow): Promise<boolean> {
 }
 
 /** Finishing gives a rollout's writes their full effect, so it is for their author and whoever could make them all. */
-export async function mayFinish(call: Call, rollout: RolloutRow, changes: readonly ChangeRow[]): Promise<boolean> {
+export async function mayFinish(call: Viewer, rollout: RolloutRow, changes: readonly ChangeRow[]): Promise<boolean> {
   if (rollout.author_id === call.caller.id) return true;
   for (const change of changes) if (!(await couldMake(call, change))) return false;
   return true;
 }
 
 /** A key that only reads has to see that the estate is between two versions. */
-export async function maySee(call: Call, rollout: RolloutRow, changes: readonly ChangeRow[]): Promise<boolean> {
+export async function maySee(call: Viewer, rollout: RolloutRow, changes: readonly ChangeRow[]): Promise<boolean> {
   for (const change of changes) {
     const record = await currentRecord(call.database, objectOf(change));
     if (!record || !(await isVisible(call, collectionOf(change.kind), record)))
@@ -46,7 +46,7 @@ export async function maySee(call: Call, rollout: RolloutRow, changes: readonly 
   return true;
 }
 
-export async function couldCreateAny(call: Call, objects: readonly ObjectRef[]): Promise<boolean> {
+export async function couldCreateAny(call: Viewer, objects: readonly ObjectRef[]): Promise<boolean> {
   for (const object of objects) {
     const record = await currentRecord(call.database, object);
     if (record && (await mayAccess(call, collectionOf(object.kind), 'create', record))) return true;
