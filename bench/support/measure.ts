@@ -1,3 +1,7 @@
+import { existsSync, readFileSync } from 'node:fs';
+
+const THREAD_STATISTICS = '/proc/thread-self/schedstat';
+
 export function percentile(values: readonly number[], share: number): number {
   return values.toSorted((first, second) => first - second)[Math.ceil(values.length * share) - 1] ?? Number.NaN;
 }
@@ -12,12 +16,17 @@ export async function millisecondsOf(work: () => unknown): Promise<number> {
   return performance.now() - began;
 }
 
-/** The processor time that this process spends on some work, which other load changes less than the time it takes. */
+/** How long this thread has run, on Linux. Elsewhere, the time of day stands in. */
+function threadMilliseconds(): number {
+  if (!existsSync(THREAD_STATISTICS)) return performance.now();
+  return Number(readFileSync(THREAD_STATISTICS, 'utf8').split(' ')[0]) / 1e6;
+}
+
+/** How long some work keeps this thread busy, which leaves out its waits for a processor that others use. */
 export async function cpuMillisecondsOf(work: () => unknown): Promise<number> {
-  const began = process.cpuUsage();
+  const began = threadMilliseconds();
   await work();
-  const { user, system } = process.cpuUsage(began);
-  return (user + system) / 1000;
+  return threadMilliseconds() - began;
 }
 
 /** The median of each measurement. They take turns, in an order that alternates, so that other load hits all alike. */

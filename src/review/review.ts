@@ -32,7 +32,6 @@ const COMPARISONS = [
   comparePermissions,
   compareUnruledFields,
   compareChecks,
-  compareUnseen,
 ];
 
 export interface Review {
@@ -75,6 +74,7 @@ export function review(before: Description, after: Description, now: Date, hint 
   );
   compareReplacements(succession, comparison.changes);
   for (const compare of COMPARISONS) compare(comparison);
+  compareUnseen(comparison, succession);
 
   const doubts = [...(after.doubts ?? []), ...(before.doubts ?? [])].filter(({ hasStandIn }) => !hasStandIn);
   for (const { subject, why, place } of doubts) {

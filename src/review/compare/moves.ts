@@ -1,4 +1,5 @@
 import { ESTATE_KINDS } from '../../model/kinds/estate';
+import type { Kind } from '../../model/kinds/kind';
 import { groupBy } from '../collections';
 import type { Declaration, Description, TerraformAddress } from '../estate/declaration';
 import { withIds } from '../estate/ids';
@@ -20,24 +21,22 @@ function managedBy({ declarations }: Description): Declaration[] {
   return declarations.filter(({ isForeign, address }) => !isForeign && address !== undefined);
 }
 
-/** For an object of `after`, the one of `before` at its address, or else at one that it has moved from. */
-function predecessorsOf(before: Description, after: Description): Map<Declaration, Declaration> {
-  const unclaimed = groupBy(managedBy(before), ({ address }) => address);
-  const predecessors = new Map<Declaration, Declaration>();
-  const claim = (declaration: Declaration, { address, stack }: Partial<TerraformAddress>): void => {
-    const candidates = unclaimed.get(address) ?? [];
-    const found = candidates.find((each) => each.kind === declaration.kind && isInStack(each, stack));
-    if (!found || predecessors.has(declaration)) return;
-    predecessors.set(declaration, found);
-    candidates.splice(candidates.indexOf(found), 1);
+/** For an object of `before`, the one of `after` at its address, or else one that has moved from there. */
+function heirsOf(before: Description, after: Description): Map<Declaration, Declaration> {
+  const byAddress = groupBy(managedBy(before), ({ address }) => address);
+  const heirs = new Map<Declaration, Declaration>();
+  const claim = (heir: Declaration, { address, stack }: Partial<TerraformAddress>): boolean => {
+    const found = byAddress.get(address)?.find((each) => isInStack(each, stack) && !heirs.has(each));
+    if (found) heirs.set(found, heir);
+    return found !== undefined;
   };
-  const later = managedBy(after);
-  for (const each of later) claim(each, each);
-  for (const each of later) {
-    for (const { address, stack = each.stack } of each.movedFrom ?? []) claim(each, { address, stack });
-  }
-  for (const each of later) for (const from of each.movedFrom ?? []) claim(each, from);
-  return predecessors;
+  const newcomers = managedBy(after).filter((each) => !claim(each, each));
+  // A move that names no stack is one within its own stack, if that has the address.
+  const strangers = newcomers.filter(
+    (each) => !each.movedFrom?.some(({ address, stack = each.stack }) => claim(each, { address, stack })),
+  );
+  for (const each of strangers) each.movedFrom?.some((from) => claim(each, from));
+  return heirs;
 }
 
 /** For an object of `before`, the one of `after` whose import finds it. */
@@ -58,14 +57,14 @@ function importsOf(before: Description, after: Description): [Declaration, Decla
  * releases and no other imports stays in `after`, as it stays in the backend.
  */
 export function followMoves(before: Description, after: Description): Succession {
-  const heirs = new Map([...predecessorsOf(before, after)].map(([later, earlier]) => [earlier, later]));
+  const heirs = heirsOf(before, after);
   const releases = groupBy(after.released ?? [], ({ address }) => address);
   const released = new Set(
     managedBy(before).filter(
       (each) => !heirs.has(each) && releases.get(each.address ?? '')?.some(({ stack }) => isInStack(each, stack)),
     ),
   );
-  const claimed = new Set(heirs.values());
+  const claimed = new Set(released.size > 0 ? heirs.values() : []);
   for (const [given, taker] of released.size > 0 ? importsOf(before, after) : []) {
     if (!claimed.has(taker) && released.delete(given)) heirs.set(given, taker);
   }
@@ -88,4 +87,23 @@ export function followMoves(before: Description, after: Description): Succession
     after: { ...after, declarations: [...after.declarations, ...kept] },
     successors,
   };
+}
+
+/**
+ * The objects of both sides that Terraform keeps, with some of their fields written just as before. Most are, and
+ * setting them aside is much quicker than working out what their fields mean.
+ */
+export function untouchedIn(
+  { successors }: Succession,
+  fieldsOf: ReadonlyMap<Kind, readonly string[]>,
+): Set<Declaration> {
+  const targets = new Set([...fieldsOf].flatMap(([kind, names]) => names.map((name) => kind.fields[name]?.refersTo)));
+  const ids = new Map<unknown, string>();
+  for (const [before, after] of successors) if (targets.has(before.kind.name)) ids.set(before.id, after.id);
+  const untouched = new Set<Declaration>();
+  for (const [before, after] of successors) {
+    const isAsBefore = (name: string): boolean => (ids.get(before.values[name]) ?? before.values[name]) === after.values[name];
+    if (!after.isReplaced && fieldsOf.get(before.kind)?.every(isAsBefore)) untouched.add(before).add(after);
+  }
+  return untouched;
 }

@@ -32,10 +32,10 @@ export function pairObjects(
   before: readonly Declaration[],
   after: readonly Declaration[],
   kinds: readonly Kind[],
-  { byAddress = false } = {},
+  { byAddress = false, except }: { byAddress?: boolean; except?: ReadonlySet<Declaration> } = {},
 ): Pair<Item>[] {
   const [earlier, later] = [before, after].map((each) =>
-    groupBy(inventoryOf(each, kinds), ({ declaration }) => declaration.kind),
+    groupBy(inventoryOf(each, kinds, except), ({ declaration }) => declaration.kind),
   );
   return kinds.flatMap((kind) => {
     const pairs = pairUp(

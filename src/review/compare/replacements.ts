@@ -1,5 +1,6 @@
+import { selectFields } from '../../model/fields';
 import { NODE, RESOURCE } from '../../model/kinds';
-import { attributeOf } from '../../model/kinds/kind';
+import { attributeOf, type Kind } from '../../model/kinds/kind';
 import { quote } from '../../model/text';
 import { groupBy } from '../collections';
 import type { Declaration, Description } from '../estate/declaration';
@@ -7,7 +8,7 @@ import { withBareIds } from '../estate/ids';
 import { differingFields, inventoryOf, type Item } from '../estate/inventory';
 import { inNaturalOrder, listOf, rangesOf } from '../words';
 import type { Changes, Difference } from './changes';
-import { followMoves, type Succession } from './moves';
+import { followMoves, type Succession, untouchedIn } from './moves';
 import { type Both, isWhole, pairUp } from './pairs';
 
 /** A machine or node that Terraform deletes and makes anew. */
@@ -16,6 +17,10 @@ interface Replacement extends Both<Declaration> {
   readonly advice: string;
   readonly uncertainty?: string;
 }
+
+const FIXED_FIELDS = new Map<Kind, string[]>(
+  [RESOURCE, NODE].map((kind: Kind) => [kind, Object.keys(selectFields(kind.fields, ({ immutable }) => immutable === true))]),
+);
 
 const nameOf = ({ values, id }: Declaration): string => String(values.name ?? id);
 
@@ -42,12 +47,14 @@ function unmoved({ before, after }: Both<Declaration>, uncertainty?: string): Re
 class ReplacementFinder {
   private readonly earlier: Item[];
   private readonly later: Map<Declaration, Item>;
-  /** The id in `after` of each machine in `before` that is kept or replaced. */
+  /** The id in `after` of each machine in `before` whose entry is kept. */
   private readonly machineIds = new Map<unknown, string>();
 
   constructor(private readonly succession: Succession) {
+    for (const [before, after] of succession.successors) if (before.kind === RESOURCE) this.machineIds.set(before.id, after.id);
+    const untouched = untouchedIn(succession, FIXED_FIELDS);
     const itemsOf = ({ declarations }: Description): Item[] =>
-      inventoryOf(declarations, [RESOURCE, NODE]).filter(({ declaration }) => declaration.address !== undefined);
+      inventoryOf(declarations, [RESOURCE, NODE], untouched).filter(({ declaration }) => declaration.address !== undefined);
     this.earlier = itemsOf(succession.before);
     this.later = new Map(itemsOf(succession.after).map((item) => [item.declaration, item]));
   }
@@ -69,7 +76,6 @@ class ReplacementFinder {
       if (!after) removed.push(before);
       else {
         added.delete(after);
-        this.machineIds.set(before.declaration.id, after.declaration.id);
         found.push(...this.inPlace({ before, after }));
       }
     }
@@ -99,9 +105,7 @@ class ReplacementFinder {
   private inPlace({ before, after }: Both<Item>): Replacement[] {
     const pair = { before: before.declaration, after: after.declaration };
     const { fields } = pair.after.kind;
-    const isRespelt = (name: string): boolean =>
-      fields[name]?.immutable === true && pair.before.values[name] !== pair.after.values[name];
-    const suspects = Object.keys(fields).filter(isRespelt);
+    const suspects = FIXED_FIELDS.get(pair.after.kind) ?? [];
     const hasChanged = (name: string): boolean => {
       const machine = fields[name]?.refersTo && this.machineIds.get(pair.before.values[name]);
       return machine ? machine !== pair.after.values[name] : differingFields(before, after).includes(name);

@@ -87,10 +87,11 @@ function meaningsOf(
 }
 
 /** The objects of some kinds. `declarations` must hold all that they refer to. */
-export function inventoryOf(declarations: readonly Declaration[], kinds: readonly Kind[]): Item[] {
-  const byId = new Map(declarations.map((each) => [each.id, each]));
+export function inventoryOf(declarations: readonly Declaration[], kinds: readonly Kind[], except?: ReadonlySet<Declaration>): Item[] {
+  let byId: Map<string, Declaration> | undefined;
   const labels = new Map<Declaration, string>();
   const resolve = (id: string): string => {
+    byId ??= new Map(declarations.map((each) => [each.id, each]));
     const target = byId.get(id);
     return isTenancyId(id) ? '' : target ? labelOf(target) : id;
   };
@@ -113,6 +114,7 @@ export function inventoryOf(declarations: readonly Declaration[], kinds: readonl
 
   return declarations
     .filter(({ kind, isForeign, id }) => kinds.includes(kind) && !isForeign && !isTenancyId(id))
+    .filter((declaration) => !except?.has(declaration))
     .map((declaration) => ({
       declaration,
       label: labelOf(declaration),

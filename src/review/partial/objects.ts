@@ -1,6 +1,6 @@
 import * as KINDS from '../../model/kinds';
 import { type Kind, titleOf } from '../../model/kinds/kind';
-import type { Comparison } from '../compare/comparison';
+import { type Succession, untouchedIn } from '../compare/moves';
 import { pairObjects } from '../compare/objects';
 import { isWhole } from '../compare/pairs';
 import { differingFields } from '../estate/inventory';
@@ -24,10 +24,10 @@ const TESTED_FIELDS = new Map<Kind, readonly string[]>([
 ]);
 
 /** Objects that have moved, or have other tags. */
-export function compareObjects({ before, after }: Comparison, unseen: Unseen): void {
-  const earlier = before.estate.description.declarations;
-  const later = after.estate.description.declarations;
-  const pairs = pairObjects(earlier, later, [...TESTED_FIELDS.keys()], { byAddress: true });
+export function compareObjects(succession: Succession, unseen: Unseen): void {
+  const { before, after } = succession;
+  const except = untouchedIn(succession, TESTED_FIELDS);
+  const pairs = pairObjects(before.declarations, after.declarations, [...TESTED_FIELDS.keys()], { byAddress: true, except });
   for (const pair of pairs.filter(isWhole)) {
     const { kind, locate } = pair.after.declaration;
     const fields = differingFields(pair.before, pair.after, TESTED_FIELDS.get(kind));
