@@ -25,6 +25,7 @@ export function addressHistory(
   pathsOf: (owner: object) => readonly (readonly string[])[],
 ): string[] {
   const histories = parts.map((part) => (typeof part === 'string' ? [[part]] : pathsOf(part)));
+  if (histories.every((paths) => paths.length === 1)) return [addressOf(histories.flatMap(([path = []]) => path))];
   const length = Math.max(...histories.map((paths) => paths.length));
   const names = Array.from({ length }, (_, age) =>
     addressOf(histories.flatMap((paths) => paths[Math.min(age, paths.length - 1)] ?? [])),

@@ -4,6 +4,7 @@ import type { Values } from '../model/fields';
 import { ADMINISTRATORS, USE_IAM_POLICY } from '../model/governance';
 import { LOG } from '../model/kinds';
 import { toUtc } from '../model/time';
+import { remember } from '../review/collections';
 import { SECTION_KINDS, SECTION_NAMES, type SectionName, sectionOf } from './sections';
 import type { AssignmentEntry, ControlEntry, GroupEntry, Manifest, ResourceEntry, Sections, UserEntry } from './types';
 
@@ -35,7 +36,7 @@ export function attributesOf({ section, props }: LinkedEntry): Values {
 
 /** Turns a manifest's entries into props, each when it is first asked for, so that their order does not matter. */
 export class ManifestWalker<Made> {
-  private readonly made = new Map<string, Made>();
+  private readonly made = new Map<SectionName, Map<string, Made>>();
   private readonly actionKeys: ReadonlyMap<string, string>;
 
   /** `estate` holds the entries of all files that the manifest may refer to. */
@@ -54,9 +55,8 @@ export class ManifestWalker<Made> {
   /** The names of actions ignore case. */
   get(section: SectionName, name: string): Made {
     const key = (section === 'actions' && this.actionKeys.get(name.toLowerCase())) || name;
-    const made = this.made.get(`${section} ${key}`) ?? this.make(section, key);
-    this.made.set(`${section} ${key}`, made);
-    return made;
+    const made = remember(this.made, section, () => new Map());
+    return remember(made, key, () => this.make(section, key));
   }
 
   private make(section: SectionName, key: string): Made {

@@ -55,27 +55,23 @@ interface Group extends Difference {
 /** Groups differences as they are found. Examples and causes are worked out only while they are needed. */
 export class Changes {
   private readonly groups = new Map<string, Group>();
+  /** Thousands of machines can share one difference, whose words are long to look up. */
+  private readonly byDifference = new Map<Difference, Group>();
 
   add(difference: Difference, subject: string, example: () => string, causes: () => readonly Place[]): void {
-    const { direction, kind, risk, what, uncertainty } = difference;
-    const group = remember(this.groups, `${direction} ${kind} ${risk} ${what} ${uncertainty}`, () => {
-      return {
-        direction,
-        kind,
-        risk,
-        what,
-        uncertainty,
-        subjects: new Set<string>(),
-        causes: new Map(),
-        example: example(),
-      };
-    });
+    const group = remember(this.byDifference, difference, () => this.groupOf(difference, example));
     group.subjects.add(subject);
     if (group.causes.size >= MOST_CAUSES) return;
     for (const place of causes().filter(({ file, address }) => file ?? address)) {
       const key = placeText(place.line ? { ...place, address: place.line > 1 ? undefined : place.address } : place);
       remember(group.causes, key, () => place);
     }
+  }
+
+  private groupOf({ direction, kind, risk, what, uncertainty }: Difference, example: () => string): Group {
+    return remember(this.groups, `${direction} ${kind} ${risk} ${what} ${uncertainty}`, () => ({
+      direction, kind, risk, what, uncertainty, subjects: new Set<string>(), causes: new Map(), example: example(),
+    }));
   }
 
   /** What widens access comes first, and the riskiest of that. */

@@ -36,6 +36,7 @@ export function pairUp<Item>(
   const [earlier, later] = [new Set(before), new Set(after)];
   const pairs: Pair<Item>[] = [];
   for (const keyOf of keys) {
+    if (earlier.size === 0 || later.size === 0) break;
     const candidates = groupBy(earlier, keyOf);
     for (const [key, [item, twin]] of groupBy(later, keyOf)) {
       const [match, rival] = candidates.get(key) ?? [];

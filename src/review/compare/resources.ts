@@ -22,9 +22,18 @@ interface Occurrence {
   readonly causes: () => Place[];
 }
 
+const effectKeys = new WeakMap<Effect, string>();
+
+/** Kept for each effect, since a text that is used again is quick to look up. */
+function keyOf(effect: Effect): string {
+  const key = effectKeys.get(effect) ?? `${effect.what} ${effect.uncertainty}`;
+  effectKeys.set(effect, key);
+  return key;
+}
+
 class Occurrences extends Map<string, Occurrence> {
   add(effect: Effect, span: Span, causes: () => Place[]): void {
-    const { spans } = remember(this, `${effect.what} ${effect.uncertainty}`, () => ({ effect, spans: [], causes }));
+    const { spans } = remember(this, keyOf(effect), () => ({ effect, spans: [], causes }));
     const last = spans.at(-1);
     if (last?.to === span.from) spans[spans.length - 1] = { from: last.from, to: span.to };
     else spans.push(span);

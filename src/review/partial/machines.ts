@@ -2,13 +2,15 @@ import { DEFAULT_CONTROL_NAME } from '../../model/governance';
 import { type Difference, either } from '../compare/changes';
 import type { Comparison } from '../compare/comparison';
 import { type Both, bothWays } from '../compare/pairs';
-import type { Resource } from '../estate/estate';
+import { permanentAssignment, type Resource } from '../estate/estate';
 import { overlapsOf, timelineOf } from '../estate/timeline';
 import type { Unseen } from './unseen';
 
 type Words = Pick<Difference, 'direction' | 'kind' | 'what'> & { readonly example: string };
 
 function changesOf({ before, after, now }: Comparison, resources: Both<Resource>): Words[] {
+  const isAlwaysAssigned = [resources.before, resources.after].every(permanentAssignment);
+  if (isAlwaysAssigned && resources.before.maintenanceWindows.length + resources.after.maintenanceWindows.length === 0) return [];
   const { type } = resources.after;
   const hasOwnDefault = [before, after].every(({ estate }) => estate.defaultFor(type).name === DEFAULT_CONTROL_NAME);
   const earlier = timelineOf(before.estate, resources.before, now);
