@@ -5,7 +5,7 @@ import { describeEstate } from '../../src/manifest/describe';
 import { parseEstate } from '../../src/manifest/estate';
 import { generateApiKey } from '../../src/model/keys';
 import { review } from '../../src/review/review';
-import { FLEET, scratch, write } from '../support/files';
+import { FLEET, ROOT, scratch, write } from '../support/files';
 import { opctlIn } from '../support/process';
 import { compare, compareLone, edited, NOW, summaries } from './support';
 
@@ -94,11 +94,12 @@ describe('a folder in git', () => {
     const [folder, file] = await Promise.all(
       ['./access', 'access/core.yaml'].map((path) => opctl(['review', `HEAD:${path}`, path])),
     );
+    const [, shown] = /core\.yaml\n(Verdict[^`]*)\n```/.exec(readFileSync(`${ROOT}/docs/review.md`, 'utf8'));
     expect(folder).toMatchObject({ status: 2, stdout: expect.stringContaining('db: b can now approve') });
     expect(folder.stdout).not.toContain('Not certain');
     expect(file).toMatchObject({
       status: 2,
-      stdout: expect.stringMatching(/b: joins the group sec[^]*review the folder/),
+      stdout: expect.stringContaining(shown),
     });
     expect(await opctl.json(['access', 'approvers', 'db', '--from', 'HEAD:access'])).toMatchObject([
       { approvers: [expect.objectContaining({ name: 'a' })] },

@@ -15,7 +15,7 @@ const opctl = opctlIn(scratch(), { cwd });
 test('the manual lists every rule and every kind of change, and its manifests are valid', () => {
   expect(RULE_NAMES.filter((rule) => !page('checks.md').includes(`| \`${rule}\``))).toEqual([]);
   expect(Object.keys(CHANGE_KINDS).filter((kind) => !page('review.md').includes(`| \`${kind}\``))).toEqual([]);
-  for (const name of ['checks.md', 'drift.md']) parseManifest(block(name, 'yaml'), name);
+  for (const name of ['checks.md', 'drift.md', 'review.md']) parseManifest(block(name, 'yaml'), name);
 });
 
 test('check and review print what the manual shows', async () => {

@@ -221,6 +221,12 @@ describe('a machine with a node', () => {
     ['a stack that only lets it go', [giver(false), stack('b')]],
   ])('is the same after %s', (_, stacks) => expect(review(before, readStacks(stacks), NOW).changes).toEqual([]));
 
+  test('is replaced by another existing id, and not by the same one', () => {
+    const withId = (id) => readStacks([stack('a', 'db', { db: { existing_id: `ocid1.host.oc1..${id}` } })]);
+    expect(replacementsIn(withId('one'), withId('two'))).toEqual([expect.stringContaining('leave existing_id')]);
+    expect(replacementsIn(withId('one'), withId('one'))).toEqual([]);
+  });
+
   test('is another one if the taker imports another', () =>
     expect(summaries(review(before, readStacks([giver(false), taker('other')]), NOW))).toContainEqual(
       expect.stringMatching(/^db: a new resource/),

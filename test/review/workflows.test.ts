@@ -164,6 +164,6 @@ describe('REV:PATH', () => {
     ['nowhere:access/fleet.yaml', 'git knows no revision "nowhere"'],
     ['--output=x:access/fleet.yaml', 'git knows no revision'],
     ['HEAD:fleet.yaml', 'cannot read HEAD:fleet.yaml: there is no such file'],
-    ['HEAD:keys', 'holds no synthesized stack'],
+    ['HEAD:keys', 'holds no manifest and no synthesized stack'],
   ])('refuses %s', (side, message) => expect(() => loadSource(side)).toThrow(message));
 });

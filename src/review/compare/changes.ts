@@ -70,7 +70,14 @@ export class Changes {
 
   private groupOf({ direction, kind, risk, what, uncertainty }: Difference, example: () => string): Group {
     return remember(this.groups, `${direction} ${kind} ${risk} ${what} ${uncertainty}`, () => ({
-      direction, kind, risk, what, uncertainty, subjects: new Set<string>(), causes: new Map(), example: example(),
+      direction,
+      kind,
+      risk,
+      what,
+      uncertainty,
+      subjects: new Set<string>(),
+      causes: new Map(),
+      example: example(),
     }));
   }
 

@@ -19,7 +19,10 @@ interface Replacement extends Both<Declaration> {
 }
 
 const FIXED_FIELDS = new Map<Kind, string[]>(
-  [RESOURCE, NODE].map((kind: Kind) => [kind, Object.keys(selectFields(kind.fields, ({ immutable }) => immutable === true))]),
+  [RESOURCE, NODE].map((kind: Kind) => [
+    kind,
+    Object.keys(selectFields(kind.fields, ({ immutable }) => immutable === true)),
+  ]),
 );
 
 const nameOf = ({ values, id }: Declaration): string => String(values.name ?? id);
@@ -51,10 +54,13 @@ class ReplacementFinder {
   private readonly machineIds = new Map<unknown, string>();
 
   constructor(private readonly succession: Succession) {
-    for (const [before, after] of succession.successors) if (before.kind === RESOURCE) this.machineIds.set(before.id, after.id);
+    for (const [before, after] of succession.successors)
+      if (before.kind === RESOURCE) this.machineIds.set(before.id, after.id);
     const untouched = untouchedIn(succession, FIXED_FIELDS);
     const itemsOf = ({ declarations }: Description): Item[] =>
-      inventoryOf(declarations, [RESOURCE, NODE], untouched).filter(({ declaration }) => declaration.address !== undefined);
+      inventoryOf(declarations, [RESOURCE, NODE], untouched).filter(
+        ({ declaration }) => declaration.address !== undefined,
+      );
     this.earlier = itemsOf(succession.before);
     this.later = new Map(itemsOf(succession.after).map((item) => [item.declaration, item]));
   }
@@ -133,7 +139,7 @@ function describe(succession: Succession): { replacement: Replacement; what: str
     const loss =
       before.kind === NODE
         ? 'That cuts off its agent, which has to enrol again, and ends the visits on it.'
-        : `That cuts off ${own}any node enrolled by hand, ends its visits, and gives it a new OCID.`;
+        : `That cuts off ${own}any node enrolled by hand, and ends its visits.`;
     const what = `the ${noun} ${uncertainty ? 'may be' : 'is'} replaced, since ${why}, which cuts off its ${noun === 'node' ? 'agent' : 'nodes'} and visits unless it is "moved"`;
     return {
       replacement,

@@ -76,7 +76,8 @@ function meaningsOf(
   const inputs = Object.entries(fields).filter(([, field]) => isInput(field) && !field.apiOnly);
   return new Map(
     inputs.map(([name, field]) => {
-      const isReference = field.format === 'ocid' || name === 'approverGroupsList' || field.fields;
+      // A machine's `existingId` is its own OCID.
+      const isReference = (field.format === 'ocid' && name !== 'existingId') || field.refersTo || field.fields;
       // Only for an object's own place does an unset compartment mean the tenancy.
       const isPlace = isOutermost && /^(resourceC|c)ompartmentId$/.test(name);
       const value = isPlace ? values[name] || SOME_TENANCY : values[name];
@@ -87,7 +88,11 @@ function meaningsOf(
 }
 
 /** The objects of some kinds. `declarations` must hold all that they refer to. */
-export function inventoryOf(declarations: readonly Declaration[], kinds: readonly Kind[], except?: ReadonlySet<Declaration>): Item[] {
+export function inventoryOf(
+  declarations: readonly Declaration[],
+  kinds: readonly Kind[],
+  except?: ReadonlySet<Declaration>,
+): Item[] {
   let byId: Map<string, Declaration> | undefined;
   const labels = new Map<Declaration, string>();
   const resolve = (id: string): string => {

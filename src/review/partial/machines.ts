@@ -10,7 +10,8 @@ type Words = Pick<Difference, 'direction' | 'kind' | 'what'> & { readonly exampl
 
 function changesOf({ before, after, now }: Comparison, resources: Both<Resource>): Words[] {
   const isAlwaysAssigned = [resources.before, resources.after].every(permanentAssignment);
-  if (isAlwaysAssigned && resources.before.maintenanceWindows.length + resources.after.maintenanceWindows.length === 0) return [];
+  if (isAlwaysAssigned && resources.before.maintenanceWindows.length + resources.after.maintenanceWindows.length === 0)
+    return [];
   const { type } = resources.after;
   const hasOwnDefault = [before, after].every(({ estate }) => estate.defaultFor(type).name === DEFAULT_CONTROL_NAME);
   const earlier = timelineOf(before.estate, resources.before, now);

@@ -27,7 +27,10 @@ const TESTED_FIELDS = new Map<Kind, readonly string[]>([
 export function compareObjects(succession: Succession, unseen: Unseen): void {
   const { before, after } = succession;
   const except = untouchedIn(succession, TESTED_FIELDS);
-  const pairs = pairObjects(before.declarations, after.declarations, [...TESTED_FIELDS.keys()], { byAddress: true, except });
+  const pairs = pairObjects(before.declarations, after.declarations, [...TESTED_FIELDS.keys()], {
+    byAddress: true,
+    except,
+  });
   for (const pair of pairs.filter(isWhole)) {
     const { kind, locate } = pair.after.declaration;
     const fields = differingFields(pair.before, pair.after, TESTED_FIELDS.get(kind));
