@@ -29,6 +29,7 @@ export interface DeploymentOptions extends StateOptions {
   readonly stack?: string;
   readonly autoApprove?: boolean;
   readonly repair?: boolean;
+  readonly adopt?: boolean;
 }
 
 type Command = 'plan' | 'deploy' | 'destroy';
@@ -109,6 +110,7 @@ class Deployment {
     await states.choose(options.stack, isDestroy);
     await states.addLostObjects(ids, { isDestroy, isStored: command !== 'plan' });
     if (!isDestroy) await states.planHandovers();
+    if (options.adopt) await states.planAdoptions(ids);
     const run = new EstateRun({ home, options, display, stacks, store, states, ids, client, isDestroy });
     return run.plan(async () => {
       const { missing, warnings } = run;

@@ -50,6 +50,8 @@ for (const name of ['plan', 'deploy', 'destroy'] as const) {
     )
     .hook('preAction', leaveStackToManifest);
   if (name !== 'plan') command.option('--auto-approve', 'do not ask before changing anything');
+  if (name !== 'destroy')
+    command.option('--adopt', 'import the declared objects that exist already and are in no state');
   if (name === 'deploy') command.option('--repair', 'visit every host, and restore what is missing or stopped');
 }
 

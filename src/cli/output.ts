@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { ManifestError } from '../manifest/problems';
-import { codeOf, messageOf, UserError } from '../model/errors';
+import { codeOf, ListedError, messageOf, UserError } from '../model/errors';
 import { terminalSafeJson } from '../model/json';
 import { printable } from '../model/text';
 
@@ -54,6 +54,8 @@ export function table(rows: readonly (readonly (string | undefined)[])[]): strin
 export function reportFailure(error: unknown): void {
   process.exitCode = 1;
   if (error instanceof ManifestError) console.error(error.message);
+  else if (error instanceof ListedError)
+    console.error(`error: ${[error.heading, ...error.items].map(printable).join('\n  ')}`);
   // A system error, such as a folder that cannot be written, names its cause and its path.
   else if (error instanceof UserError || /^E[A-Z]+$/.test(codeOf(error) ?? ''))
     console.error(`error: ${printable(messageOf(error))}`);

@@ -9,7 +9,7 @@ export async function requestItems<Item>(client: Client, request: Outgoing): Pro
   } catch (error) {
     if (!(error instanceof ServiceError) || error.status !== 404) throw error;
     throw new UserError(
-      `${error.message}\nIf the backend is of an earlier release, upgrade it first; a local one needs only "opctl backend stop".`,
+      `${error.message} If the backend is of an earlier release, upgrade it first; a local one needs only "opctl backend stop".`,
     );
   }
 }

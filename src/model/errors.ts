@@ -25,3 +25,13 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : undefined;
 }
+
+/** A fault with several parts, which the command line prints on a line each. */
+export class ListedError extends UserError {
+  constructor(
+    readonly heading: string,
+    readonly items: readonly string[],
+  ) {
+    super([heading, ...items].join('\n'));
+  }
+}

@@ -75,6 +75,7 @@ test('the folder deploys from nothing, a team deploys its own stack with its own
 
   const refused = await opctl(['destroy', BANK, '--stack', 'core', '--auto-approve']);
   expect([refused.status, refused.stderr]).toEqual([1, expect.stringContaining('nothing was changed')]);
+  await opctl.ok(['state', 'delegate', 'payments', '--to', admin.tenancy]);
   expect((await opctl.json(['destroy', grown, '--auto-approve'])).destroy).toBe(52);
   const { items } = await admin.identity.listCompartments({ compartmentId: admin.tenancy, lifecycleState: 'ACTIVE' });
   expect(items).toEqual([]);

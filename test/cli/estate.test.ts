@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { yamlOf } from '../manifest/support';
 import { scratch, write } from '../support/files';
@@ -105,7 +106,10 @@ test('what is known to fail is refused before anything changes', async () => {
   const statements = Array.from({ length: 300 }, (_, index) => `allow group g${index} to read policies in tenancy`);
   const cases = [
     [{ team: {} }, /opctl_resource\.db cannot be deleted: .*by-hand/],
-    [{ more: { users: { ann: {} }, groups: { taken: {} } } }, /more\.yaml:5: the group taken exists already/],
+    [
+      { more: { users: { ann: {} }, groups: { taken: {} } } },
+      /^ {2}\S*more\.yaml:5: the group taken exists already.*\n {2}If .* --adopt/m,
+    ],
     [
       { more: { policies: { a: { statements }, b: { statements } } } },
       /more\.yaml:\d+:\d+: the tenancy would have 600 policy statements.*limit is 500/,
@@ -147,4 +151,19 @@ test('a lone file takes a machine from the stack that moved names, and cannot dr
   const file = write(scratch(), 'lone.yaml', yamlOf({ resources: { db: HOST }, moved }));
   expect((await opctl.json(['deploy', file, '--auto-approve'])).changes).toEqual([]);
   expect([ids('access')['opctl_resource.db'], ids('team')['opctl_resource.db']]).toEqual([id, undefined]);
+}, 480_000);
+
+test('--adopt rebuilds states that were lost', async () => {
+  const { deploy, opctl, folder, ids, home, expectSettled } = await estate();
+  const logged = { logGroups: { audit: {} }, controls: { strict: { ...CONTROL, log: { group: 'audit' } } } };
+  await deploy({
+    core: core('strict', { ...logged, users: { ann: {} }, groups: { sec: { members: ['ann'] } } }),
+    team: team(),
+  });
+  const before = [ids('core'), ids('team')];
+  rmSync(join(home, 'state'), { recursive: true });
+  expect((await opctl(['deploy', folder, '--auto-approve'])).status).toBe(1);
+  expect((await opctl.json(['deploy', folder, '--adopt', '--auto-approve'])).changes).toEqual([]);
+  expect([ids('core'), ids('team')]).toEqual(before);
+  await expectSettled();
 }, 480_000);

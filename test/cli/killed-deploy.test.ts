@@ -11,9 +11,9 @@ function manifests(count, control = 'strict') {
   const resources = Array.from({ length: count }, (_, index) => [`m${index}`, { ...HOST, compartment: 'prod' }]);
   const terms = { resourceType: 'LINUXHOST', approverGroups: ['Administrators'] };
   return {
-    core: { compartments: { prod: {} }, controls: { strict: terms } },
+    core: { compartments: { prod: {} }, logGroups: { audit: {} }, controls: { strict: terms } },
     team: {
-      controls: control === 'strict' ? {} : { [control]: terms },
+      controls: control === 'strict' ? {} : { [control]: { ...terms, log: { group: 'audit' } } },
       resources: Object.fromEntries(resources),
       assignments: { all: { control, select: { compartment: 'prod' } } },
     },
@@ -34,14 +34,14 @@ async function afterKill() {
   });
   let made = 0;
   proxy.tamper = ({ method, url }, reply) => {
-    if (method === 'POST' && url.endsWith('/resources') && ++made === 12) process.kill(-child.pid, 'SIGKILL');
+    if (method === 'POST' && url.endsWith('Assignments') && ++made === 3) process.kill(-child.pid, 'SIGKILL');
     return reply;
   };
   expect((await once(child, 'close'))[1]).toBe('SIGKILL');
   const live = async (kind, by = { compartmentId: { kind: 'compartment', by: { name: 'prod' } } }) =>
     (await locate(admin.client, [{ kind, by }]))[0];
   const machines = await live('resource');
-  expect(machines.length).toBeGreaterThanOrEqual(22);
+  expect(machines.length).toBeGreaterThanOrEqual(13);
   // The built-in default would pre-approve this on a machine that is not assigned yet.
   for (const id of machines)
     expect(await outcomeOf(connect(config, 'VENDOR'), { id }, 'INFRA_UPDATE_RESTART')).not.toBe('automatic');

@@ -1,8 +1,8 @@
 import { type Client, ServiceError } from '../../client/client';
 import { readRollout } from '../../client/rollouts';
+import type { ImportEntry } from '../../manifest/types';
 import { UserError } from '../../model/errors';
 import { NODE } from '../../model/kinds';
-import type { ObjectRef } from '../../model/rollouts';
 import { notOneOf } from '../../model/text';
 import { groupBy } from '../../review/collections';
 import type { NodeHandover } from '../stacks/agent-handovers';
@@ -21,6 +21,8 @@ export class DeployedStates {
   /** By stack, the stacks that its folder's record must go on naming. */
   readonly absentees = new Map<string, Absentee[]>();
   handovers: Handover[] = [];
+  /** By stack, the existing objects that it is to import, as its manifest's `imports` would list them. */
+  readonly adoptions = new Map<string, Record<string, ImportEntry>>();
   private readonly states = new Map<string, StackState>();
   private readonly forbidden = new Set<string>();
 
@@ -144,6 +146,20 @@ export class DeployedStates {
     });
   }
 
+  /** Finds the live objects that the chosen stacks declare and that no state has. */
+  async planAdoptions(ids: ObjectIds): Promise<void> {
+    for (const other of this.stacks.byName.keys()) await this.peek(other);
+    for (const name of this.names) {
+      const missing = this.stacks.objectsOf(name).filter((object) => !addressIn(this.of(name), object));
+      const found = await ids.findLive(missing);
+      const matches = missing.flatMap(({ address }, index) => {
+        const [id, ...namesakes] = found[index] ?? [];
+        return id === undefined || namesakes.length > 0 ? [] : [{ address, id }];
+      });
+      this.adoptions.set(name, Object.fromEntries(this.inNoState(matches).map(({ address, id }) => [address, { id }])));
+    }
+  }
+
   /** The taker's state is written first, so that a kill in between leaves an object in two states and not in none. */
   async storeHandovers(): Promise<void> {
     for (const [giver, given] of groupBy(this.handovers, (each) => each.giver)) {
@@ -163,7 +179,7 @@ export class DeployedStates {
     await this.refresh(stack);
   }
 
-  inNoState(objects: readonly ObjectRef[]): ObjectRef[] {
+  inNoState<Item extends { readonly id: string }>(objects: readonly Item[]): Item[] {
     if (objects.length === 0) return [];
     const instances = [...this.states.values()].flatMap((state) => state.instances);
     const known = new Set(instances.map(({ attributes }) => attributes?.id));

@@ -9,6 +9,7 @@ import { type Description, mergeDescriptions } from '../../review/estate/declara
 import { readPlan } from '../../review/sources/plan';
 import type { NodeIds } from '../host-stacks';
 import type { SavedPlan, Terraform } from '../terraform';
+import { withoutLostObjects } from './lost-objects';
 import { describeObject } from './object-ids';
 import { findPrerequisites, onlyDeletes, type StackChange } from './prerequisites';
 import { schedule, type Step } from './schedule';
@@ -63,7 +64,7 @@ export class EstateRun {
   get warnings(): string[] {
     if (!this.changes.some(({ type, actions }) => MACHINE_TYPES.includes(type) && actions.includes('delete')))
       return [];
-    const sides = [...this.plans].map(([stack, { json }]) => ({ stack, ...readPlan(json, stack) }));
+    const sides = [...this.plans].map(([stack, { json }]) => ({ stack, ...readPlan(withoutLostObjects(json), stack) }));
     const side = (name: 'before' | 'after'): Description =>
       mergeDescriptions(
         sides.map(({ stack, [name]: description }) => ({

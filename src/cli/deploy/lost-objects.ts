@@ -1,3 +1,4 @@
+import type { Values } from '../../model/fields';
 import { ESTATE_KINDS } from '../../model/kinds/estate';
 import { PROVIDER_NAME, PROVIDER_SOURCE, STATE_VERSION } from '../../model/release';
 import type { ObjectRef } from '../../model/rollouts';
@@ -11,13 +12,19 @@ export function isLost(address: string): boolean {
   return address.includes(`.${LOST}[`);
 }
 
+/** A review cannot read a change of which only the id is known. */
+export function withoutLostObjects(plan: Values): Values {
+  const changes = (plan.resource_changes ?? []) as { address: string }[];
+  return { ...plan, resource_changes: changes.filter(({ address }) => !isLost(address)) };
+}
+
 function addressOfKind(kindName: string): string {
   return `${PROVIDER_NAME}_${kindName}.${LOST}`;
 }
 
 /**
  * Puts objects that a killed deploy made, and that nothing declares, into the state, so that the next plan shows them
- * and deletes them. Terraform reads their attributes when it refreshes.
+ * and deletes them. An id is all that the provider needs for that.
  */
 export function addLostObjects(state: StackState, objects: readonly ObjectRef[]): void {
   const known = new Set(state.instances.map(({ attributes }) => attributes?.id));

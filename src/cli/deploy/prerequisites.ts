@@ -1,9 +1,10 @@
 import type { Client } from '../../client/client';
 import { removalBlockers } from '../../client/removals';
 import { readRollout } from '../../client/rollouts';
-import { UserError } from '../../model/errors';
+import { ListedError } from '../../model/errors';
 import { ASSIGNMENT, CONTROL } from '../../model/kinds';
 import { PROVIDER_NAME } from '../../model/release';
+import { TERRAFORM_STATE } from '../../model/stacks/state';
 import { groupBy, remember } from '../../review/collections';
 import { placeText } from '../../review/estate/declaration';
 import type { PlannedChange } from '../terraform';
@@ -36,6 +37,8 @@ export function onlyDeletes(change: PlannedChange): boolean {
 class PrerequisiteFinder {
   readonly prerequisites = new Map<StackChange, StackChange[]>();
   readonly refusals: string[] = [];
+  /** The ways out, each said once. */
+  readonly advice = new Set<string>();
   private readonly byId: ReadonlyMap<unknown, StackChange>;
 
   constructor(
@@ -61,6 +64,10 @@ class PrerequisiteFinder {
         const change = this.byId.get(blocker.id);
         if (change) this.add(deletion, change);
         else this.refusals.push(`${deletion?.address} cannot be deleted: ${blocker.message}`);
+        if (blocker.kind === TERRAFORM_STATE.name)
+          this.advice.add(
+            `"opctl state delegate STACK --to ${client.profile.tenancy}" takes a state out of a compartment.`,
+          );
       }
     }
   }
@@ -91,10 +98,12 @@ class PrerequisiteFinder {
         for (const ocid of found[index] ?? []) {
           const change = this.byId.get(ocid);
           if (change) this.add(byAddress.get(object.address), change);
-          else if (!adoptable.has(ocid))
-            this.refusals.push(
-              `${placeText(object.locate([]))}: ${describeObject(object)} exists already, as ${ocid}, and the stack ${stack} does not manage it; if another stack did, say so with "moved", and otherwise list it under "imports" as ${object.address}`,
-            );
+          if (change || adoptable.has(ocid)) continue;
+          const place = placeText(object.locate([]));
+          this.refusals.push(`${place}: ${describeObject(object)} exists already, and is not in the state of ${stack}`);
+          this.advice.add(
+            'If another stack has it, say so with "moved". If none does, --adopt takes it into this one.',
+          );
         }
       }
     }
@@ -128,9 +137,9 @@ export async function findPrerequisites(
   await finder.addNamesakes();
   finder.addDependents();
   finder.addWindows();
-  const { refusals, prerequisites } = finder;
+  const { refusals, advice, prerequisites } = finder;
   if (refusals.length === 0) return prerequisites;
   const rest = refusals.length - MOST_REFUSALS_SHOWN;
   const lines = [...refusals.slice(0, MOST_REFUSALS_SHOWN), ...(rest > 0 ? [`and ${rest} more`] : [])];
-  throw new UserError(['this plan would fail halfway, so nothing was changed:', ...lines].join('\n  '));
+  throw new ListedError('this plan would fail halfway, so nothing was changed:', [...lines, ...advice]);
 }

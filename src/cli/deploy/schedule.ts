@@ -1,4 +1,4 @@
-import { UserError } from '../../model/errors';
+import { ListedError } from '../../model/errors';
 import { groupBy } from '../../review/collections';
 import { isLost } from './lost-objects';
 import { onlyDeletes, type StackChange } from './prerequisites';
@@ -46,7 +46,7 @@ function readyAmong(
   return own.filter((change) => !waiting.has(change));
 }
 
-function deadlock(remaining: ReadonlySet<StackChange>, { prerequisites }: Work): UserError {
+function deadlock(remaining: ReadonlySet<StackChange>, { prerequisites }: Work): ListedError {
   const waits = [...remaining].flatMap((change) =>
     (prerequisites.get(change) ?? [])
       .filter((other) => remaining.has(other) && other.stack !== change.stack)
@@ -54,9 +54,7 @@ function deadlock(remaining: ReadonlySet<StackChange>, { prerequisites }: Work):
   );
   const advice =
     'If an entry was only renamed or put in another file, say so with "moved"; otherwise remove what is in the way in a deploy of its own.';
-  return new UserError(
-    ['the stacks wait for each other, so nothing was changed:', ...waits.slice(0, 10), advice].join('\n  '),
-  );
+  return new ListedError('the stacks wait for each other, so nothing was changed:', [...waits.slice(0, 10), advice]);
 }
 
 /**

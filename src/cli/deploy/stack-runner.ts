@@ -54,8 +54,9 @@ export class StackRunner {
     const own = stacks.byName.get(name);
     if (!own) return stack;
     const { estate } = stacks;
+    const adoptions = states.adoptions.get(name);
     const props: EstateFleetProps = {
-      manifest: own.manifest,
+      manifest: adoptions ? { ...own.manifest, imports: { ...adoptions, ...own.manifest.imports } } : own.manifest,
       estate: { ...estate, idOf: (section, key) => ids.get(entryId('', section, key)) },
     };
     new Fleet(stack, 'fleet', props);

@@ -92,6 +92,12 @@ class RemoteLog extends Remote {
     return /^logGroupId\/[^/]+\/logId\/([^/]+)$/.exec(text)?.[1] ?? text;
   }
 
+  /** The state of a log that a killed deploy had lost holds only its id, and its path needs its group. */
+  override async delete(id: string, values: Values): Promise<void> {
+    const log = values.logGroupId ? values : await this.read(id);
+    if (log) await super.delete(id, log);
+  }
+
   protected override readPath(id: string): string {
     return `${OPCTL_SERVICE.basePath}/logs/${encodeURIComponent(id)}`;
   }
@@ -113,8 +119,9 @@ class RemoteApiKey extends Remote {
     return keys?.find((key) => key.id === id);
   }
 
-  override delete(id: string, values: Values): Promise<void> {
-    return super.delete(id.split('/')[2] ?? '', values);
+  override delete(id: string): Promise<void> {
+    const [, userId, fingerprint = ''] = id.split('/');
+    return super.delete(fingerprint, { userId });
   }
 
   protected override createBody({ keyValue }: Values): Values {
