@@ -1,7 +1,13 @@
 import type { Path } from '../model/errors';
 import { isValues } from '../model/fields';
 import { groupBy } from '../review/collections';
-import { type Declaration, type Description, mergeDescriptions, type Place } from '../review/estate/declaration';
+import {
+  type Declaration,
+  type Description,
+  mergeDescriptions,
+  type Place,
+  type Selection,
+} from '../review/estate/declaration';
 import type { Estate } from './estate';
 import type { LocatedManifest } from './load';
 import { regulatedPaths } from './regulated';
@@ -17,18 +23,32 @@ export interface DescribeOptions {
 }
 
 /** Paths of files are left out: they are absolute, and differ between two checkouts. */
+function textOf(value: object): string {
+  return JSON.stringify(value, (key, item: unknown) => {
+    if (key.endsWith('File')) return true;
+    if (!isValues(item)) return item;
+    return Object.fromEntries(
+      Object.keys(item)
+        .sort()
+        .map((name) => [name, item[name]]),
+    );
+  });
+}
+
+function selectionsOf({ sections, stacks }: Estate, originOf: DescribeOptions['originOf']): Selection[] {
+  const selecting = Object.entries(sections.assignments).filter(([, { select }]) => select);
+  return selecting.flatMap(([name, entry]) => {
+    const stack = stacks.find(({ manifest }) => name in manifest.assignments) ?? stacks[0];
+    if (!stack) return [];
+    const { syslog } = stack.manifest.assignments[name] ?? entry;
+    const ca = syslog?.caFile && stack.manifest.files.get(syslog.caFile);
+    const meaning = textOf({ ...entry, ca, resources: undefined, comment: undefined, tags: undefined });
+    const position = stack.positionOf(['assignments', name, 'select']);
+    return { name, meaning, window: entry.window, place: { ...position, ...originOf?.(position.file) } };
+  });
+}
+
 function installationsOf({ nodes, backend }: Manifest): Map<string, string> {
-  const textOf = (value: object): string =>
-    JSON.stringify(value, (key, item: unknown) => {
-      if (key.endsWith('File')) return true;
-      return isValues(item)
-        ? Object.fromEntries(
-            Object.keys(item)
-              .sort()
-              .map((name) => [name, item[name]]),
-          )
-        : item;
-    });
   const installed = Object.entries(nodes).filter(([, { install }]) => install);
   const agents = installed.map(
     ([name, { install, agent }]) => [`the agent of ${name}`, textOf({ install, agent })] as const,
@@ -73,7 +93,13 @@ export function describeEstate(estate: Estate, options: DescribeOptions = {}): D
     };
   });
   const whole = mergeDescriptions(parts);
-  return { ...whole, declarations: withoutRepeats(whole.declarations), isForOracle, isEstate: estate.isFolder };
+  return {
+    ...whole,
+    declarations: withoutRepeats(whole.declarations),
+    selections: selectionsOf(estate, originOf),
+    isForOracle,
+    isEstate: estate.isFolder,
+  };
 }
 
 export function describeManifest(

@@ -101,6 +101,27 @@ describe.each([
   ])('%s is the same', (__, edit) => expect(lone(EVERYTHING, edited(EVERYTHING, edit)).changes).toEqual([]));
 });
 
+describe('a selector that finds nothing in its own file', () => {
+  const before = edited(CORE, (m) => (m.assignments.lab = { control: 'strict', select: { compartment: 'test' } }));
+  const lab = (changes) => (m) => Object.assign(m.assignments.lab, changes);
+
+  test.each([
+    ['gives another control', lab({ control: 'spare' })],
+    ['approves during maintenance', lab({ autoApproveDuringMaintenance: true })],
+    ['selects elsewhere', lab({ select: { compartment: 'pay' } })],
+    ['goes', (m) => delete m.assignments.lab],
+  ])('is wider when it %s', (_, edit) => {
+    const after = edited(before, edit);
+    expect([compare(before, after).verdict, summaries(compareLone(before, after))]).toEqual([
+      'same',
+      ['the assignment "lab": selects other machines, or gives them other terms'],
+    ]);
+  });
+
+  test('is the same with a new comment', () =>
+    expect(compareLone(before, edited(before, lab({ comment: 'New' }))).changes).toEqual([]));
+});
+
 describe('the checks', () => {
   const suppress = (...names) => [{ rule: 'no-log', reason: 'Later', for: names.length > 0 ? names : undefined }];
   const under = (checks) => ({ ...BASE, checks });

@@ -23,7 +23,7 @@ export interface Source {
   readonly stacks?: readonly StackFile[];
 }
 
-const NOTHING: Description = { declarations: [], regulated: [], suppressions: [], isEstate: true };
+const NOTHING: Description = { declarations: [], regulated: [], suppressions: [], selections: [], isEstate: true };
 
 function sourceOf(stacks: readonly StackFile[]): Source {
   return { stacks, description: readStacks(stacks) };

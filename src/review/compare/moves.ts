@@ -102,8 +102,10 @@ export function untouchedIn(
   for (const [before, after] of successors) if (targets.has(before.kind.name)) ids.set(before.id, after.id);
   const untouched = new Set<Declaration>();
   for (const [before, after] of successors) {
-    const isAsBefore = (name: string): boolean =>
-      (ids.get(before.values[name]) ?? before.values[name]) === after.values[name];
+    const isAsBefore = (name: string): boolean => {
+      const value = before.values[name];
+      return ((before.kind.fields[name]?.refersTo && ids.get(value)) ?? value) === after.values[name];
+    };
     if (!after.isReplaced && fieldsOf.get(before.kind)?.every(isAsBefore)) untouched.add(before).add(after);
   }
   return untouched;

@@ -2,6 +2,7 @@ import type { Path } from '../../model/errors';
 import type { Values } from '../../model/fields';
 import type { Kind } from '../../model/kinds/kind';
 import { derivedOcid, isOcid } from '../../model/ocid';
+import type { Window } from '../../model/time';
 
 /** Where something is written, as far as its source can tell. */
 export interface Place {
@@ -62,6 +63,15 @@ export interface Suppression {
   readonly place: Place;
 }
 
+/** A manifest's assignment that selects machines, and so reaches into other files. */
+export interface Selection {
+  readonly name: string;
+  /** Text that changes when what it selects does, or the terms that it gives. */
+  readonly meaning: string;
+  readonly window?: Window;
+  readonly place: Place;
+}
+
 /** What a reader makes of one source. */
 export interface Description {
   readonly declarations: readonly Declaration[];
@@ -73,6 +83,8 @@ export interface Description {
   /** The compartments that the stricter checks apply to, by id, name or path. Absent if the source cannot know. */
   readonly regulated?: readonly string[];
   readonly suppressions?: readonly Suppression[];
+  /** Only manifests have them: a stack holds the assignments that they have found. */
+  readonly selections?: readonly Selection[];
   /** How each agent and backend is installed, as text that changes when that does. */
   readonly installations?: ReadonlyMap<string, string>;
   /** The OpenID provider that a backend which it installs takes people's word from. */

@@ -3,6 +3,7 @@ import type { Succession } from '../compare/moves';
 import { compareControls } from './controls';
 import { compareMachines } from './machines';
 import { compareObjects } from './objects';
+import { compareSelections } from './selections';
 import { compareStatements } from './statements';
 import { Unseen } from './unseen';
 import { compareMembers } from './users';
@@ -11,7 +12,7 @@ import { compareMembers } from './users';
 export function compareUnseen(comparison: Comparison, succession: Succession): void {
   if (comparison.blindSpot === undefined) return;
   const unseen = new Unseen(comparison.changes, comparison.blindSpot);
-  for (const compare of [compareMembers, compareControls, compareMachines, compareStatements])
+  for (const compare of [compareMembers, compareControls, compareMachines, compareSelections, compareStatements])
     compare(comparison, unseen);
   compareObjects(succession, unseen);
 }
