@@ -25,6 +25,7 @@ export const EVENT_TITLES = {
   OperatorLogout: 'Operator logged out',
   AuditRecordsLost: 'Audit records may be missing',
   AccessHeldByRollout: 'Access refused during an unfinished deploy',
+  ForceFinishRollout: 'Unfinished deploy let through by hand',
   NodeSilent: 'Node is silent',
   NodeReturned: 'Node is in touch again',
 } as const;

@@ -45,6 +45,8 @@ export interface FinishedStack {
   readonly peers?: Readonly<Record<string, string>>;
   /** The ids of objects that the rollout made and that are no part of the version. They stay held. */
   readonly abandoned?: readonly string[];
+  /** Set where a person ends a deploy that has not made every write. That is recorded as an event. */
+  readonly isForced?: boolean;
 }
 
 /** The ids of the objects that a rollout made and that the text of its stack's state does not hold. */
@@ -77,6 +79,11 @@ export const FINISH_FIELDS = {
           stack: { ...STACK_NAME, description: 'Its name.' },
           revision: { ...REVISION, mode: 'required' },
         },
+      },
+      isForced: {
+        type: 'boolean',
+        mode: 'optional',
+        description: 'Whether a person ends a deploy that has not made every write. That is recorded as an event.',
       },
       abandoned: {
         type: 'strings',

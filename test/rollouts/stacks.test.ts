@@ -72,5 +72,13 @@ test('opctl rollout finish asks first, and names a stack that it does not know',
   expect((await opctl(['rollout', 'finish', 'payments'], { input: 'no\n' })).status).toBe(1);
   expect(await opctl.json(['rollout', 'list'])).toMatchObject([{ stack: 'payments', changeCount: 1 }]);
   expect(await opctl.json(['rollout', 'finish', 'payments', '--auto-approve'])).toEqual({ finished: ['payments'] });
+  const times = {
+    startTime: new Date(Date.now() - 3_600_000).toISOString(),
+    endTime: new Date(Date.now() + 60_000).toISOString(),
+  };
+  const events = await admin.client.list('/20190901/auditEvents', { compartmentId: tenancy, ...times });
+  expect(events.map(({ data }) => data).filter(({ eventName }) => eventName === 'ForceFinishRollout')).toMatchObject([
+    { resourceName: 'payments', identity: { principalName: 'opctl-admin' } },
+  ]);
   expect(await opctl.json(['rollout', 'list'])).toEqual([]);
 });

@@ -3,6 +3,7 @@ import type { FinishedStack } from '../../model/rollouts';
 import { assignments } from '../assignments/tables';
 import { markDirectoryChanged } from '../auth/directory';
 import type { Database } from '../database/schema';
+import { recordEvent } from '../events/record';
 import type { Viewer } from '../http/route';
 import { signalResource } from '../nodes/signals';
 import { nodes } from '../nodes/tables';
@@ -67,6 +68,17 @@ async function passOnWaits(database: Database, waitsByStack: ReadonlyMap<string,
   }
 }
 
+function recordForcedFinish(call: Viewer, stack: string, changeCount: number): Promise<void> {
+  return recordEvent(call, {
+    name: 'ForceFinishRollout',
+    compartmentId: call.tenancyId,
+    resourceId: call.tenancyId,
+    resourceName: stack,
+    message: `${call.caller.name} let an unfinished deploy of the stack ${stack} take effect.`,
+    additionalDetails: { stack, changeCount: String(changeCount) },
+  });
+}
+
 /** Ends the rollouts of these stacks that the caller may finish, or has them wait for their peers. Call it within a write. */
 export async function finishRollouts(call: Viewer, finished: readonly FinishedStack[]): Promise<void> {
   const { database } = call;
@@ -76,6 +88,7 @@ export async function finishRollouts(call: Viewer, finished: readonly FinishedSt
   const spokenFor = new Set<string>();
   for (const each of finished) {
     const changes = byStack.get(each.stack)?.flatMap((rollout) => rollout.changes) ?? [];
+    if (each.isForced && changes.length > 0) await recordForcedFinish(call, each.stack, changes.length);
     if (await recordRevision(call, each, changes)) spokenFor.add(each.stack);
   }
   const waitsByStack = new Map<string, string[]>();

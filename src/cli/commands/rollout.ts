@@ -40,7 +40,7 @@ export async function finish(options: FinishOptions, names: readonly string[]): 
   await questioner(options)(`Machines may then allow what no version does. Let the writes to ${objects} take effect?`);
   await finishRollouts(
     client,
-    chosen.map(({ stack }) => ({ stack })),
+    chosen.map(({ stack }) => ({ stack, isForced: true })),
   );
   const finished = chosen.map(({ stack }) => stack);
   print(options, { finished }, `Finished ${finished.join(', ')}. "opctl drift" compares the backend with your source.`);
