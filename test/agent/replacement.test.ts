@@ -77,6 +77,16 @@ describeAsRoot('a node that is removed during a visit', () => {
     expect(await site.machine.sh('auditctl -l')).not.toContain(visit.node.nodeId.slice(-12));
   });
 
+  test('with syslog down, completes the evidence and keeps the spool', async () => {
+    await syslog.stop();
+    await crash();
+    await node('remove', 'n1');
+    await act(site.vendor, visit, 'close');
+    expect(await enrolAs('n1')).toMatchObject({ status: 0, stderr: expect.stringContaining('are kept in') });
+    expect(await marksIn(site.admin, visit)).toEqual({ verdict: 'complete', marks: upTo(20) });
+    expect(await site.machine.sh(`cat ${site.data}/undelivered-*/*.jsonl`)).toContain('"mark","20"');
+  });
+
   test('with its key revoked, delivers nothing, and enrolling again keeps the sealed spool', async () => {
     await crash();
     await node('revoke-key', 'n1');

@@ -123,4 +123,21 @@ describeAsRoot("the provisioners' command", () => {
     await desk.json('node', 'remove', 'n');
     expect((await here.opctl(home, ['request', 'history', request])).stdout).toMatch(/is gone\n$/);
   });
+
+  test('installs a node over the running agent of a removed one, as when the policy is deployed first', async () => {
+    const desk = deskAt(here, home);
+    async function register() {
+      await desk.json('node', 'token', 'n', '--resource', 'billing', '--layer', 'host');
+      return { ...agent, nodeId: (await desk.nodes()).n.id };
+    }
+    const old = await register();
+    expect(await host('install', old)).toMatchObject(success('now runs'));
+    await eventually(() => expect(here.accounts()).toHaveLength(1));
+    await desk.json('node', 'remove', 'n');
+    const successor = await register();
+    expect((await host('check', successor)).status).toBe(0);
+    expect(await host('install', successor)).toMatchObject(success('now runs'));
+    expect(await host('remove', old)).toMatchObject(success('was not there'));
+    expect((await desk.nodes()).n).toMatchObject({ id: successor.nodeId, connection: 'CONNECTED' });
+  });
 });
