@@ -185,8 +185,9 @@ export class StackDescriber implements Builder<StandIn> {
     // An object moves with its entry, and a node with its machine, even where that does not show in the address.
     pathsOf(owner);
     if (kind === NODE) pathsOf((owner as StandIn & { resource: StandIn }).resource);
+    const entry = `${owner.section}.${owner.key}`;
     const movedFrom = this.formerPlaces(addresses, histories);
-    const declaration = { kind, id, values, stack: this.stack.name, address: addresses[0], movedFrom, locate };
+    const declaration = { kind, id, values, stack: this.stack.name, address: addresses[0], entry, movedFrom, locate };
     this.declarations.push(declaration);
     return declaration;
   }

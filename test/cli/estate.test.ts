@@ -86,7 +86,7 @@ test('without moved, the plan says what a machine in another file loses, and the
   const before = machineIds(ids('b'), 'db');
   save({ core: core(), a: team(), b: {} });
   expect((await opctl(['plan', folder])).stdout).toMatch(
-    /Warning: Terraform deletes the machine db.*cuts off its node os.*"moved"/,
+    /Warning: Terraform deletes the machine db.*cuts off its node os.*"moved": \[\{ from: resources.db, to: resources.db \}\]/,
   );
   await deploy({ core: core(), a: team(), b: {} });
   expect(machineIds(ids('a'), 'db').filter((id) => !id || before.includes(id))).toEqual([]);

@@ -1,7 +1,10 @@
+import { parse } from 'yaml';
 import { describeEstate } from '../../src/manifest/describe';
 import { exceededLimits } from '../../src/manifest/limits';
 import { parseManifest } from '../../src/manifest/load';
 import { orderStacks } from '../../src/manifest/stack-order';
+import { replacementsIn } from '../../src/review/compare/replacements';
+import { review } from '../../src/review/review';
 import { makeCertificate } from '../support/files';
 import { estateOf, managedIn, yamlOf } from './support';
 
@@ -333,4 +336,12 @@ test('two controls of one name cannot log to one group, unless an import keeps a
   };
   expect(exceeded()).toEqual([expect.stringMatching(/^b\.yaml: .*two logs named "strict"/)]);
   expect(exceeded({ 'opctl_log.two': { id: 'ocid1.log.oc1..a', keep: ['display_name'] } })).toEqual([]);
+});
+
+test('the hint for a replaced machine is the entry to write, and that makes the review say same', () => {
+  const estate = (key, moved = undefined) =>
+    describeEstate(estateOf({ a: { resources: { [key]: { ...HOST, name: 'db' } }, moved } }));
+  const [hint] = replacementsIn(estate('db.example.com'), estate('primary'));
+  const { moved } = parse(/"moved": \[.*\]/.exec(hint)[0]);
+  expect(review(estate('db.example.com'), estate('primary', moved), new Date()).verdict).toBe('same');
 });

@@ -65,11 +65,18 @@ export class EstateRun {
     if (!this.changes.some(({ type, actions }) => MACHINE_TYPES.includes(type) && actions.includes('delete')))
       return [];
     const sides = [...this.plans].map(([stack, { json }]) => ({ stack, ...readPlan(withoutLostObjects(json), stack) }));
+    const entries = new Map(
+      [...this.props.stacks.objects.values()].map(({ stack, address, entry }) => [`${stack} ${address}`, entry]),
+    );
     const side = (name: 'before' | 'after'): Description =>
       mergeDescriptions(
         sides.map(({ stack, [name]: description }) => ({
           ...description,
-          declarations: description.declarations.map((each) => ({ ...each, stack })),
+          declarations: description.declarations.map((each) => ({
+            ...each,
+            stack,
+            entry: entries.get(`${stack} ${each.address}`),
+          })),
         })),
       );
     return replacementsIn(side('before'), side('after'));

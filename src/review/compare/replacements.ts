@@ -32,18 +32,27 @@ function addressText({ address, stack }: Declaration, other: Declaration): strin
   return `${address}${isOtherStack ? ` in the stack ${quote(stack)}` : ''}`;
 }
 
+/** A state does not hold an entry's key. An address spells it, unless it had to be hashed. */
+function entryAt(declaration: Declaration): string {
+  const name = declaration.address?.split('.')[1] ?? '';
+  return declaration.kind === NODE
+    ? `nodes.${nameOf(declaration)}`
+    : `resources.${/_[\da-f]{10}$/.test(name) ? 'OLD-KEY' : name}`;
+}
+
 function unmoved({ before, after }: Both<Declaration>, uncertainty?: string): Replacement {
   const from = addressText(before, after);
   const to = addressText(after, before);
   const isRenamedNode = before.kind === NODE && nameOf(before) !== nameOf(after);
+  const how = after.entry
+    ? `add to its file: "moved": [{ from: ${before.entry ?? entryAt(before)}, to: ${isRenamedNode ? entryAt(before) : after.entry} }]`
+    : `say that it has "moved" from ${from} to ${to}`;
   return {
     before,
     after,
     uncertainty,
     why: from === before.address ? 'its entry has another address' : 'it goes to another stack',
-    advice: isRenamedNode
-      ? `To keep it, keep its name, and say that it has "moved" from ${from} to ${to}.`
-      : `To keep it, say that it has "moved" from ${from} to ${to}.`,
+    advice: `To keep it, ${isRenamedNode ? 'keep its name, and ' : ''}${how}.`,
   };
 }
 

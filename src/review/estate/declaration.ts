@@ -28,6 +28,8 @@ export interface Declaration {
   readonly id: string;
   /** In Terraform. */
   readonly address?: string;
+  /** In a manifest, the entry that it comes from, as in `resources.db-1`. */
+  readonly entry?: string;
   /** The stack that manages it. A lone manifest does not know its stack. */
   readonly stack?: string;
   /** Where Terraform had it before. Without a `stack`, that is its own stack or, for a manifest, any of its folder. */
