@@ -1,5 +1,5 @@
 // The provider beside Terraform's built-in `terraform_data`, and its start beside that of Node.js.
-import { cpSync, mkdirSync, readdirSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { AccessStack, Resource } from '../constructs';
@@ -18,7 +18,7 @@ import { Workbench } from './support/workbench';
 const RESOURCES = 1000;
 const ROUNDS = roundsOr(3);
 
-type Side = 'ours' | 'builtIn';
+type Side = 'ours' | 'builtIn' | 'idle';
 
 /** Synthesizes one block for each object, as CDKTF does, and returns the stack's folder. */
 function synthesize(bench: Workbench, side: Side, id: string): string {
@@ -26,31 +26,29 @@ function synthesize(bench: Workbench, side: Side, id: string): string {
   const { tenancy } = loadProfile({ config: bench.config, profile: 'DEFAULT' });
   const app = new App({ outdir: join(bench.folder, id), stackTraces: false });
   const stack =
-    side === 'ours'
+    side !== 'builtIn'
       ? new AccessStack(app, id, { home, configFile: bench.config, profile: 'DEFAULT' })
       : new HomeStack(app, id, home);
   for (let index = 0; index < RESOURCES; index++) {
     const name = `${id}-${index}`;
-    if (side === 'ours') new Resource(stack, name, { type: 'LINUXHOST' });
+    if (side !== 'builtIn') new Resource(stack, name, { type: 'LINUXHOST' });
     else new DataResource(stack, name, { input: { name, compartment_id: tenancy, resource_type: 'LINUXHOST' } });
   }
   app.synth();
   return join(app.outdir, 'stacks', id);
 }
 
-/** A copy of a stack's folder, on the same state, whose provider does nothing. */
-async function withIdleProvider(folder: string): Promise<string> {
+/** Replaces a synthesized stack's provider with one that does nothing. */
+async function installIdleProvider(folder: string): Promise<void> {
   const { bundleProvider } = createRequire(__filename)(packageFile('scripts', 'bundle.js')) as {
     bundleProvider: (entry: string, outfile: string) => Promise<unknown>;
   };
-  const copy = `${folder}-idle`;
-  cpSync(folder, copy, { recursive: true, filter: (path) => !path.includes('.terraform') });
-  const mirror = join(copy, LOCAL_MIRROR);
+  rmSync(join(folder, '.terraform.lock.hcl'));
+  const mirror = join(folder, LOCAL_MIRROR);
   for (const path of readdirSync(mirror, { recursive: true, encoding: 'utf8' })) {
     if (path.includes('terraform-provider-'))
       await bundleProvider('bench/support/idle-provider/main.ts', join(mirror, path));
   }
-  return copy;
 }
 
 async function measureStart(bench: Workbench): Promise<Result> {
@@ -75,7 +73,7 @@ async function measureStart(bench: Workbench): Promise<Result> {
 
 async function measureTerraform(bench: Workbench): Promise<Result[]> {
   await bench.serve();
-  const folders = { ours: '', builtIn: '' };
+  const folders = { ours: '', builtIn: '', idle: '' };
   let serial = 0;
 
   async function terraform(folder: string, words: string, expected: string): Promise<number> {
@@ -84,29 +82,29 @@ async function measureTerraform(bench: Workbench): Promise<Result[]> {
       if (!output.includes(expected)) throw new Error(`terraform ${words} did not say "${expected}"`);
     });
   }
-  const init = (folder: string): Promise<number> =>
-    terraform(folder, `init -plugin-dir=${LOCAL_MIRROR}`, 'initialized');
-  const plan = (folder: string): Promise<number> => terraform(folder, 'plan', 'No changes.');
 
   async function apply(side: Side): Promise<number> {
-    folders[side] = synthesize(bench, side, `round${++serial}`);
-    mkdirSync(join(folders[side], LOCAL_MIRROR), { recursive: true });
-    await init(folders[side]);
-    return terraform(folders[side], 'apply -auto-approve', `${RESOURCES} added`);
+    const folder = synthesize(bench, side, `round${++serial}`);
+    folders[side] = folder;
+    mkdirSync(join(folder, LOCAL_MIRROR), { recursive: true });
+    if (side === 'idle') await installIdleProvider(folder);
+    await terraform(folder, `init -plugin-dir=${LOCAL_MIRROR}`, 'initialized');
+    return terraform(folder, 'apply -auto-approve', `${RESOURCES} added`);
   }
 
-  const applied = await interleaved(ROUNDS, { ours: () => apply('ours'), builtIn: () => apply('builtIn') });
-  const idleFolder = await withIdleProvider(folders.ours);
-  await init(idleFolder);
-  const { ours, builtIn, idle } = await interleaved(ROUNDS * 3, {
-    ours: () => plan(folders.ours),
-    builtIn: () => plan(folders.builtIn),
-    idle: () => plan(idleFolder),
-  });
+  const onEachSide = (rounds: number, measure: (side: Side) => Promise<number>): Promise<Record<Side, number>> =>
+    interleaved(rounds, {
+      ours: () => measure('ours'),
+      builtIn: () => measure('builtIn'),
+      idle: () => measure('idle'),
+    });
+  const applied = await onEachSide(ROUNDS, apply);
+  const planned = await onEachSide(ROUNDS * 2 + 1, (side) => terraform(folders[side], 'plan', 'No changes.'));
   return [
     ratio(`Apply ${RESOURCES} blocks, beside terraform_data`, applied.ours, applied.builtIn, 'ms', { atMost: 1.2 }),
-    ratio('Plan them with no change', ours, builtIn, 'ms', { atMost: 2.5 }),
-    ratio('The same by a provider that does nothing', idle, builtIn, 'ms'),
+    ratio('The same by a provider that does nothing', applied.idle, applied.builtIn, 'ms'),
+    ratio('Plan them with no change', planned.ours, planned.builtIn, 'ms', { atMost: 2.5 }),
+    ratio('The same by a provider that does nothing', planned.idle, planned.builtIn, 'ms'),
   ];
 }
 
