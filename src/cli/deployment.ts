@@ -113,7 +113,8 @@ class Deployment {
     if (options.adopt) await states.planAdoptions(ids);
     const run = new EstateRun({ home, options, display, stacks, store, states, ids, client, isDestroy });
     return run.plan(async () => {
-      const { missing, warnings } = run;
+      const { missing } = run;
+      const warnings = [...states.fileless.warnings, ...run.warnings];
       if (missing.length > 0) {
         const message = `the backend does not show this key ${listOf(missing)}; deploy that stack first, or let the key inspect what it refers to`;
         if (command === 'deploy') throw new UserError(message);

@@ -6,8 +6,9 @@ import { NODE } from '../../model/kinds';
 import { notOneOf } from '../../model/text';
 import { groupBy } from '../../review/collections';
 import type { NodeHandover } from '../stacks/agent-handovers';
-import type { StateStore } from '../stacks/state-store';
-import { type Absentee, absenteesOf, checkSelectorsAreGiven, recordIn } from './folder-record';
+import { LostStateError, type StateStore } from '../stacks/state-store';
+import { FilelessStacks } from './fileless-stacks';
+import { giveUp } from './folder-record';
 import { addressesOf, addressIn, findHandovers, type Handover, takeOver } from './handover';
 import { addLostObjects } from './lost-objects';
 import { describeObject, type ObjectIds } from './object-ids';
@@ -18,13 +19,13 @@ import type { EstateStacks } from './stacks';
 export class DeployedStates {
   /** The stacks to plan: those that were chosen, and then those whose files have been deleted. */
   readonly names: string[] = [];
-  /** By stack, the stacks that its folder's record must go on naming. */
-  readonly absentees = new Map<string, Absentee[]>();
+  readonly fileless: FilelessStacks;
   handovers: Handover[] = [];
   /** By stack, the existing objects that it is to import, as its manifest's `imports` would list them. */
   readonly adoptions = new Map<string, Record<string, ImportEntry>>();
   private readonly states = new Map<string, StackState>();
   private readonly forbidden = new Set<string>();
+  private listed?: string[];
 
   /** `onlooker` reads the states of stacks that were not chosen, and so moves none into the backend. */
   constructor(
@@ -32,7 +33,9 @@ export class DeployedStates {
     private readonly store: StateStore,
     private readonly onlooker: StateStore,
     private readonly client: Client,
-  ) {}
+  ) {
+    this.fileless = new FilelessStacks(stacks, this);
+  }
 
   /** A chosen stack's state, with what is handed over already in its new place. */
   of(stack: string): StackState {
@@ -64,29 +67,26 @@ export class DeployedStates {
     this.names.push(...(only === undefined ? byName.keys() : [only]));
     for (const name of this.names) await this.refresh(name);
 
-    const ended = new Set<string>();
-    for (const [name, stack] of byName) {
-      if (!this.names.includes(name)) continue;
-      const absentees = absenteesOf(estate, stack, this.of(name));
-      if (!isDestroy) checkSelectorsAreGiven(stack, this.of(name), absentees);
-      const remembered: Absentee[] = [];
-      for (const absentee of absentees) {
-        const isEnded = absentee.isDeleted && estate.isFolder && only === undefined;
-        const state = isEnded ? await this.peek(absentee.name) : undefined;
-        // Unless it names one of these stacks too, it has been deployed from somewhere else since.
-        const isSibling = Object.keys((state && recordIn(state))?.files ?? {}).some((other) => byName.has(other));
-        if (state && (state.managed.length === 0 || !isSibling)) continue;
-        if (isEnded) ended.add(absentee.name);
-        if (estate.isFolder || !absentee.isDeleted) remembered.push(absentee);
-      }
-      this.absentees.set(name, remembered);
-      for (const former of estate.moves.formerStacksOf(name)) {
-        const isEnded = !byName.has(former) && (only === undefined || !estate.isFolder);
-        if (isEnded && (await this.peek(former))?.managed.length) ended.add(former);
-      }
+    await this.fileless.find(this.names, { isWhole: only === undefined || !estate.isFolder, isDestroy });
+    for (const name of this.fileless.ended) await this.refresh(name);
+    this.names.push(...this.fileless.ended);
+  }
+
+  /** Reads every other state that this key can find, and resolves to those of stacks that the estate does not have. */
+  async peekAtAll(): Promise<Map<string, StackState>> {
+    const { byName } = this.stacks;
+    const strangers = new Map<string, StackState>();
+    for (const name of byName.keys()) await this.peek(name);
+    for (const name of (this.listed ??= await this.onlooker.list())) {
+      if (byName.has(name)) continue;
+      const state = await this.peek(name).catch((error: unknown) => {
+        // The damage to another project's state must not stop this deploy.
+        if (error instanceof LostStateError) return undefined;
+        throw error;
+      });
+      if (state) strangers.set(name, state);
     }
-    for (const name of ended) await this.refresh(name);
-    this.names.push(...ended);
+    return strangers;
   }
 
   /** Repairs the states after a killed deploy. What the manifest still wants, the provider adopts by itself. */
@@ -98,7 +98,7 @@ export class DeployedStates {
       const state = this.of(name);
       const created = (await readRollout(this.client, name))?.created ?? [];
       let lost = this.inNoState(created);
-      if (lost.length > 0) for (const other of this.stacks.byName.keys()) await this.peek(other);
+      if (lost.length > 0) await this.peekAtAll();
       lost = this.inNoState(lost);
       if (lost.length === 0) continue;
       const missing = isDestroy ? [] : this.stacks.objectsOf(name).filter((object) => !addressIn(state, object));
@@ -119,10 +119,10 @@ export class DeployedStates {
       return objects.some((object) => !addressIn(state, object)) || state.managed.some(([at]) => !declared.has(at));
     };
     const named = this.names.flatMap((name) => this.stacks.objectsOf(name).flatMap(({ movedFrom = [] }) => movedFrom));
-    const others = this.names.some(differs) ? this.stacks.byName.keys() : [];
+    const others = this.names.some(differs) ? await this.fileless.members() : [];
     for (const name of new Set([...others, ...named.flatMap(({ stack }) => stack ?? [])])) await this.peek(name);
 
-    this.handovers = findHandovers(this.stacks, this.states).filter(
+    this.handovers = findHandovers(this.stacks, this.states, new Set(others)).filter(
       ({ object, giver }) => this.names.includes(object.stack) || this.names.includes(giver),
     );
     for (const handover of this.handovers) {
@@ -148,7 +148,7 @@ export class DeployedStates {
 
   /** Finds the live objects that the chosen stacks declare and that no state has. */
   async planAdoptions(ids: ObjectIds): Promise<void> {
-    for (const other of this.stacks.byName.keys()) await this.peek(other);
+    await this.peekAtAll();
     for (const name of this.names) {
       const missing = this.stacks.objectsOf(name).filter((object) => !addressIn(this.of(name), object));
       const found = await ids.findLive(missing);
@@ -166,7 +166,10 @@ export class DeployedStates {
       const giverState = new StackState(await this.store.read(giver));
       for (const [taker, taken] of groupBy(given, ({ object }) => object.stack))
         await this.edit(taker, (state) => taken.forEach((handover) => takeOver(state, handover, giverState)));
-      await this.edit(giver, (state) => given.forEach(({ address }) => state.forget(address)));
+      await this.edit(giver, (state) => {
+        for (const { address } of given) state.forget(address);
+        if (this.fileless.formers.has(giver)) giveUp(state);
+      });
     }
   }
 

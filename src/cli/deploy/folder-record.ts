@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { dirname, relative, resolve } from 'node:path';
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import type { Estate, EstateStack } from '../../manifest/estate';
 import { UserError } from '../../model/errors';
 import { parseJsonObject } from '../../model/json';
@@ -14,6 +14,10 @@ export interface FolderRecord {
   readonly files: Readonly<Record<string, string>>;
   /** The stacks whose selectors have put assignments into this one. */
   readonly selectors: readonly string[];
+  /** Its own file, relative to the folder that holds them all. */
+  readonly own?: string;
+  /** Set once `moved` has begun to empty the stack, until a file is deployed to it again. */
+  readonly isGivenUp?: boolean;
 }
 
 /** A stack that was deployed beside one of an estate's, and that the estate does not have. */
@@ -29,16 +33,41 @@ export function recordIn(state: StackState): FolderRecord | undefined {
   return typeof text === 'string' ? (parseJsonObject(text) as FolderRecord | undefined) : undefined;
 }
 
-export function absenteesOf({ stacks }: Estate, stack: EstateStack, state: StackState): Absentee[] {
+/** A record that has only this much lets the next deploy finish what `moved` has begun. */
+export function giveUp(state: StackState): void {
+  const record: FolderRecord = { files: {}, selectors: [], ...recordIn(state), isGivenUp: true };
+  state.setSensitiveOutput(FOLDER_OUTPUT, JSON.stringify(record));
+}
+
+function absenteeAt({ stacks }: Estate, name: string, file: string): Absentee {
+  return { name, file, isDeleted: !existsSync(file) || stacks.some((stack) => resolve(stack.file) === file) };
+}
+
+/** The first of the estate's stacks that a record names, by its present or a former name, with its path there. */
+export function siblingIn({ stacks, moves }: Estate, { files }: FolderRecord): [EstateStack, string] | undefined {
+  for (const stack of stacks) {
+    const names = [String(stack.name), ...moves.formerStacksOf(String(stack.name))];
+    const name = names.find((each) => Object.hasOwn(files, each));
+    if (name !== undefined) return [stack, String(files[name])];
+  }
+  return undefined;
+}
+
+/** A stack that only its own record ties to the estate, as when it has never been deployed but with `--stack`. */
+export function absenteeFrom(estate: Estate, name: string, state: StackState): Absentee | undefined {
+  const record = recordIn(state);
+  const [sibling, path] = (record && siblingIn(estate, record)) ?? [];
+  if (record?.own === undefined || !sibling || path === undefined) return undefined;
+  const siblingFolder = dirname(join(sep, dirname(record.own), path));
+  return absenteeAt(estate, name, resolve(dirname(sibling.file), relative(siblingFolder, join(sep, record.own))));
+}
+
+export function absenteesOf(estate: Estate, stack: EstateStack, state: StackState): Absentee[] {
   const { files = {} } = recordIn(state) ?? {};
-  const names = new Set(stacks.map(({ name }) => name));
-  const given = new Set(stacks.map(({ file }) => resolve(file)));
+  const names = new Set(estate.stacks.map(({ name }) => name));
   return Object.entries(files)
     .filter(([name]) => !names.has(name) && !stackNameProblem(name))
-    .map(([name, path]): Absentee => {
-      const file = resolve(dirname(stack.file), path);
-      return { name, file, isDeleted: given.has(file) || !existsSync(file) };
-    });
+    .map(([name, path]) => absenteeAt(estate, name, resolve(dirname(stack.file), path)));
 }
 
 /** Without the file that selects its machines, a stack would seem to have dropped their assignments. */
@@ -61,5 +90,7 @@ export function folderRecord({ stacks }: Estate, stack: EstateStack, absentees: 
   const selectors = stacks
     .filter((other) => other !== stack && authors.has(other.file))
     .map(({ name }) => String(name));
-  return { files: Object.fromEntries(files), selectors };
+  const depth = Math.max(0, ...files.map(([, path = '']) => path.split(sep).lastIndexOf('..') + 1));
+  const own = relative(resolve(dirname(stack.file), `..${sep}`.repeat(depth)), stack.file);
+  return { files: Object.fromEntries(files), selectors, own };
 }

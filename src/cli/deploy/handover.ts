@@ -23,6 +23,14 @@ export function addressIn(state: StackState | undefined, object: Managed): strin
   return addressesOf(object).find((address) => state?.get(address));
 }
 
+/** Whether a state has an object that the declaring stack's own state lacks, or shares with it. */
+export function canGive(giver: StackState, object: Managed, own: StackState): boolean {
+  const address = addressIn(giver, object);
+  const ownAddress = addressIn(own, object);
+  if (address === undefined || object.values.description === GRANTS_DESCRIPTION) return false;
+  return ownAddress === undefined || own.idOf(ownAddress) === giver.idOf(address);
+}
+
 /**
  * A machine or node changes stacks only by `moved`: the same key in another file need not be the same machine. The
  * names of generated policies hold their stack's. Any other entry is the same wherever it is written.
@@ -33,8 +41,15 @@ function formerPlaces(object: Managed): NonNullable<Managed['movedFrom']> {
   return kind === RESOURCE || kind === NODE ? movedFrom : [...movedFrom, { address }];
 }
 
-/** `states` holds every state that could be read. */
-export function findHandovers(stacks: EstateStacks, states: ReadonlyMap<string, StackState>): Handover[] {
+/**
+ * `states` holds every state that could be read, and `members` names those that are or were the estate's. Any other
+ * gives only what `moved` asks of it by name: the same key there is another object, which other machines depend on.
+ */
+export function findHandovers(
+  stacks: EstateStacks,
+  states: ReadonlyMap<string, StackState>,
+  members: ReadonlySet<string>,
+): Handover[] {
   const unclaimed = [...states].flatMap(([giver, state]) => {
     const claimed = new Set(stacks.objectsOf(giver).flatMap(addressesOf));
     return state.managed.flatMap(([address]) => (claimed.has(address) ? [] : [{ giver, address, state }]));
@@ -52,7 +67,11 @@ export function findHandovers(stacks: EstateStacks, states: ReadonlyMap<string, 
     const ownId = ownAddress && ownState?.idOf(ownAddress);
     const machine = object.values.resourceId;
     const found = formerPlaces(object)
-      .flatMap(({ address, stack }) => (byAddress.get(address) ?? []).filter(({ giver }) => (stack ?? giver) === giver))
+      .flatMap(({ address, stack }) =>
+        (byAddress.get(address) ?? []).filter(({ giver }) =>
+          stack === undefined ? members.has(giver) : stack === giver,
+        ),
+      )
       .find(({ giver, address, state }) => {
         // A deploy that was killed between its two writes has left the object in both states.
         if (ownAddress) return state.idOf(address) === ownId;

@@ -8,7 +8,7 @@ import type { CommonOptions } from '../output';
 import type { StateStore } from '../stacks/state-store';
 import type { Display, Terraform } from '../terraform';
 import type { DeployedStates } from './deployed-states';
-import { FOLDER_OUTPUT, folderRecord } from './folder-record';
+import { FOLDER_OUTPUT, type FolderRecord, folderRecord, recordIn } from './folder-record';
 import type { ObjectIds } from './object-ids';
 import type { EstateStacks } from './stacks';
 
@@ -20,6 +20,12 @@ export interface RunnerProps {
   readonly store: StateStore;
   readonly states: DeployedStates;
   readonly ids: ObjectIds;
+}
+
+function addRecord(stack: TerraformStack, record: FolderRecord): void {
+  const value = escapeTemplates(asPlainText(JSON.stringify(record)));
+  // As a sensitive value it takes one short line in a plan.
+  stack.addOverride(`output.${FOLDER_OUTPUT}`, { value, sensitive: true });
 }
 
 /** Runs Terraform on the stack of one file, with the OCIDs of the other stacks' objects filled in. */
@@ -52,7 +58,12 @@ export class StackRunner {
     const { home, options, stacks, states, ids } = this.props;
     const stack = new AccessStack(app, name, { home, configFile: options.config, profile: options.profile });
     const own = stacks.byName.get(name);
-    if (!own) return stack;
+    if (!own) {
+      // The record outlasts the objects, so that a deploy which fails halfway does not lose track of the rest.
+      const record = recordIn(states.of(name));
+      if (record) addRecord(stack, record);
+      return stack;
+    }
     const { estate } = stacks;
     const adoptions = states.adoptions.get(name);
     const props: EstateFleetProps = {
@@ -60,12 +71,8 @@ export class StackRunner {
       estate: { ...estate, idOf: (section, key) => ids.get(entryId('', section, key)) },
     };
     new Fleet(stack, 'fleet', props);
-    const absentees = states.absentees.get(name) ?? [];
-    if (estate.isFolder || absentees.length > 0) {
-      const value = escapeTemplates(asPlainText(JSON.stringify(folderRecord(estate, own, absentees))));
-      // As a sensitive value it takes one short line in a plan.
-      stack.addOverride(`output.${FOLDER_OUTPUT}`, { value, sensitive: true });
-    }
+    const absentees = states.fileless.absentees.get(name) ?? [];
+    if (estate.isFolder || absentees.length > 0) addRecord(stack, folderRecord(estate, own, absentees));
     return stack;
   }
 }

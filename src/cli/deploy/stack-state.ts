@@ -62,6 +62,14 @@ export class StackState {
     return (this.document.outputs as Record<string, Values | undefined> | undefined)?.[name]?.value;
   }
 
+  setSensitiveOutput(name: string, value: string): void {
+    this.document.outputs = {
+      ...(this.document.outputs as Values),
+      [name]: { value, type: 'string', sensitive: true },
+    };
+    this.isEdited = true;
+  }
+
   get(address: string): StateResource | undefined {
     return this.resources.get(address);
   }

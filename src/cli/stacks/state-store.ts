@@ -1,12 +1,15 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { App, TerraformStack } from '../../../constructs/cdktf';
 import { keepAside, LostStateError, readLocalState, writeLocalState } from '../../../constructs/internal/local-state';
 import { hasLocalState, readForwarding, statePath } from '../../../constructs/internal/state-files';
-import { Client } from '../../client/client';
+import { Client, ServiceError } from '../../client/client';
+import { collectionPath } from '../../client/paths';
 import { loadProfile } from '../../client/profile';
 import { messageOf, UserError } from '../../model/errors';
 import { ACCESS_STACK, configPath } from '../../model/settings';
-import { emptyState } from '../../model/stacks/state';
+import { stackNameProblem } from '../../model/stack-name';
+import { emptyState, type SharedStateView, TERRAFORM_STATE } from '../../model/stacks/state';
 import { notOneOf } from '../../model/text';
 import type { CommonOptions } from '../output';
 import { type Display, openStack, type Terraform } from '../terraform';
@@ -69,6 +72,15 @@ export class StateStore {
       RunFolder.findOthers(this.home, stack).length > 0 ||
       (this.isShared(stack) && existsSync(configPath(this.options.config)))
     );
+  }
+
+  /** The stacks that may have a state: in the home folder, and with shared states those that this key may list. */
+  async list(): Promise<string[]> {
+    const folder = dirname(statePath(this.home, ACCESS_STACK));
+    const files = existsSync(folder) ? readdirSync(folder) : [];
+    const names = files.flatMap((file) => /^(.+)\.(?:tfstate|shared)$/.exec(file)?.[1] ?? []);
+    const shared = this.isChosenShared ? await this.listShared() : [];
+    return [...new Set([...names, ...shared])].filter((name) => !stackNameProblem(name)).sort();
   }
 
   /** The state's text, which is empty if there is none. A state that is forbidden or lost is an error. */
@@ -147,6 +159,17 @@ export class StateStore {
         console.error(
           `The next deploy from here recovers ${run.unsavedFile}, which cannot be stored now: ${messageOf(error)}`,
         );
+    }
+  }
+
+  private async listShared(): Promise<string[]> {
+    const client = new Client(loadProfile(this.options));
+    try {
+      const query = { compartmentId: client.profile.tenancy };
+      return (await client.list<SharedStateView>(collectionPath(TERRAFORM_STATE), query)).map(({ name }) => name);
+    } catch (error) {
+      if (error instanceof ServiceError && [403, 404].includes(error.status)) return [];
+      throw error;
     }
   }
 
