@@ -82,9 +82,12 @@ function checkSettings({ files, sections }: MergedFiles, stackNames: Iterable<st
 function manifestOf(file: ParsedFile, merged: MergedFiles, placed: Placed = new Map()): Manifest {
   const assignments = Object.create(null) as Record<string, AssignmentEntry>;
   const files = new Map(file.pemFiles);
-  for (const [key, written] of Object.entries((merged.sections as Sections).assignments)) {
+  const all = (merged.sections as Sections).assignments;
+  // A lone file keeps even those that assign nothing, since they may select machines elsewhere.
+  for (const key of merged.files.length === 1 ? Object.keys(all) : placed.keys()) {
     const author = merged.originOf('assignments', key)?.file;
-    if (!author || (author !== file && !placed.has(key))) continue;
+    const written = all[key];
+    if (!author || !written) continue;
     const entry = { ...written, resources: placed.get(key) ?? [] };
     if (author !== file && entry.syslog?.caFile) {
       // The same path can mean another certificate here.
@@ -92,7 +95,7 @@ function manifestOf(file: ParsedFile, merged: MergedFiles, placed: Placed = new 
       files.set(caFile, author.pemFiles.get(entry.syslog.caFile) ?? '');
       entry.syslog = { ...entry.syslog, caFile };
     }
-    if (entry.resources.length > 0 || merged.files.length === 1) assignments[key] = entry;
+    assignments[key] = entry;
   }
   return { ...(file.sections as Sections), assignments, ...(file.settings as Partial<Manifest>), files };
 }

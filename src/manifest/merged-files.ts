@@ -75,11 +75,10 @@ export class MergedFiles {
     const entry = entryAt(section, origin);
     const canCoexist = (other: Origin): boolean => {
       const twin = entryAt(section, other);
-      if (section === 'assignments') return true;
       if (section === 'nodes') return entry?.resource !== twin?.resource;
       return other.key === key && this.isExisting(section, key) && entry?.id === twin?.id;
     };
-    const rival = others.find((other) => !canCoexist(other));
+    const rival = section === 'assignments' ? undefined : others.find((other) => !canCoexist(other));
     if (rival) {
       const { file: name, line } = rival.file.findings.positionOf([section, rival.key]);
       const advice = 'names are shared by the whole folder, so refer to that one or choose another';
