@@ -142,6 +142,8 @@ test('a lone file takes a machine from the stack that moved names, and cannot dr
     1,
     expect.stringMatching(/core\.yaml assigns controls to machines of .*team\.yaml; give the folder/),
   ]);
+  const copy = write(scratch(), 'team.yaml', yamlOf({ stack: 'team', resources }));
+  expect((await opctl(['plan', copy])).stderr).toMatch(/core\.yaml assigns controls to machines of/);
   expect((await opctl(['plan', join(folder, 'team.yaml'), '--stack', 'x'])).stderr).toMatch(
     /is the stack "team", so --stack cannot be "x"/,
   );

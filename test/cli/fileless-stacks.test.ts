@@ -26,6 +26,9 @@ test('a stack outside the estate gives only what moved asks of it, and is not de
     ['The stack shop takes the resource web from access.'],
   ]);
 
+  const adopter = lone({ stack: 'shop', resources: { web: HOST } });
+  expect((await opctl(['plan', adopter, '--adopt'])).stderr).toMatch(/the resource web exists already/);
+
   const part = { resources: { web: HOST }, moved: [{ from: 'stacks.access', to: 'stacks.shop' }] };
   expect(await opctl(['deploy', lone({ stack: 'shop', ...part }), '--auto-approve'])).toMatchObject({
     status: 1,

@@ -42,7 +42,7 @@ export class FilelessStacks {
       const stack = byName.get(name);
       if (!stack) continue;
       const absentees = absenteesOf(estate, stack, this.states.of(name));
-      if (!scope.isDestroy) checkSelectorsAreGiven(stack, this.states.of(name), absentees);
+      if (!scope.isDestroy) checkSelectorsAreGiven(estate, stack, this.states.of(name));
       const remembered: Absentee[] = [];
       for (const absentee of absentees) {
         this.recorded.set(absentee.name, absentee);

@@ -70,10 +70,15 @@ export function absenteesOf(estate: Estate, stack: EstateStack, state: StackStat
     .map(([name, path]) => absenteeAt(estate, name, resolve(dirname(stack.file), path)));
 }
 
-/** Without the file that selects its machines, a stack would seem to have dropped their assignments. */
-export function checkSelectorsAreGiven(stack: EstateStack, state: StackState, absentees: readonly Absentee[]): void {
+/**
+ * Without the file that selects its machines, a stack would seem to have dropped their assignments. A lone file may be
+ * a copy, so only a folder shows that the other has been deleted.
+ */
+export function checkSelectorsAreGiven(estate: Estate, stack: EstateStack, state: StackState): void {
   const selectors = recordIn(state)?.selectors ?? [];
-  const missed = absentees.find(({ name, isDeleted }) => !isDeleted && selectors.includes(name));
+  const missed = absenteesOf(estate, stack, state).find(
+    ({ name, isDeleted }) => selectors.includes(name) && !(isDeleted && estate.isFolder),
+  );
   if (missed)
     throw new UserError(
       `${missed.file} assigns controls to machines of ${stack.file}; give the folder that holds both, with --stack ${stack.name}`,
