@@ -1,3 +1,4 @@
+import { RESOURCE } from '../../model/kinds';
 import { ESTATE_KINDS } from '../../model/kinds/estate';
 import type { Kind } from '../../model/kinds/kind';
 import { groupBy } from '../collections';
@@ -10,6 +11,8 @@ import { type Both, isWhole } from './pairs';
 export interface Succession extends Both<Description> {
   /** For an object of `before`, the one of `after` that takes over its entry in the state. */
   readonly successors: ReadonlyMap<Declaration, Declaration>;
+  /** The objects of `before` that a stack lets go of and no other imports. */
+  readonly orphans: readonly Declaration[];
 }
 
 /** A source that does not know its stack may be any. */
@@ -48,7 +51,10 @@ function importsOf(before: Description, after: Description): [Declaration, Decla
     .filter(isWhole)
     .flatMap((pair): [Declaration, Declaration][] => {
       const taker = sought.get(pair.after.declaration);
-      return taker?.importedAs ? [[pair.before.declaration, taker]] : [];
+      // Pairing follows a machine into another compartment, and an import does not.
+      const isElsewhere =
+        taker?.kind === RESOURCE && pair.before.label.toLowerCase() !== pair.after.label.toLowerCase();
+      return taker?.importedAs && !isElsewhere ? [[pair.before.declaration, taker]] : [];
     });
 }
 
@@ -86,6 +92,7 @@ export function followMoves(before: Description, after: Description): Succession
     before: { ...before, declarations },
     after: { ...after, declarations: [...after.declarations, ...kept] },
     successors,
+    orphans,
   };
 }
 

@@ -16,6 +16,8 @@ interface Replacement extends Both<Declaration> {
   readonly why: string;
   readonly advice: string;
   readonly uncertainty?: string;
+  /** The old one is not deleted, and stays in the backend outside every stack. */
+  readonly isLeftBehind?: boolean;
 }
 
 const FIXED_FIELDS = new Map<Kind, string[]>(
@@ -76,9 +78,26 @@ class ReplacementFinder {
 
   /** The nodes of a machine that is replaced go with it, and are not listed again. */
   run(): Replacement[] {
-    const machines = this.among(RESOURCE);
+    const machines = [...this.among(RESOURCE), ...this.missedImports()];
     const replaced = new Set<unknown>(machines.map(({ before }) => before.id));
     return [...machines, ...this.among(NODE).filter(({ before }) => !replaced.has(before.values.resourceId))];
+  }
+
+  /** An import looks for its machine by name and compartment, and one that finds none makes a second machine. */
+  private missedImports(): Replacement[] {
+    const { orphans, successors, after } = this.succession;
+    if (orphans.length === 0) return [];
+    const heirs = new Set(successors.values());
+    const takers = groupBy(
+      after.declarations.filter((each) => each.kind === RESOURCE && each.importedAs && !heirs.has(each)).reverse(),
+      ({ values }) => values.resourceType,
+    );
+    return orphans.flatMap((before): Replacement[] => {
+      const taker = before.kind === RESOURCE ? takers.get(before.values.resourceType)?.pop() : undefined;
+      const why = 'the stack that takes it looks for another name or compartment';
+      const advice = 'To keep it, hand it over as it is, and change those in another deploy.';
+      return taker ? [{ before, after: taker, why, advice, isLeftBehind: true }] : [];
+    });
   }
 
   private among(kind: Declaration['kind']): Replacement[] {
@@ -142,6 +161,11 @@ function describe(succession: Succession): { replacement: Replacement; what: str
   );
   return new ReplacementFinder(succession).run().map((replacement) => {
     const { before, why, uncertainty } = replacement;
+    if (replacement.isLeftBehind) {
+      const what = `the machine is left in no stack and made anew, since ${why}`;
+      const loss = `Terraform forgets the machine ${nameOf(before)} and makes ${nameOf(replacement.after)} anew. Its agents stay with the old one, which no later deploy governs.`;
+      return { replacement, what, loss };
+    }
     const names = inNaturalOrder((nodes.get(before.id) ?? []).map(nameOf));
     const own = names.length > 0 ? `its ${names.length > 1 ? 'nodes' : 'node'} ${rangesOf(names)} and ` : '';
     const noun = before.kind === NODE ? 'node' : 'machine';
