@@ -7,7 +7,9 @@ const IMPORT = /(?:\bfrom |\bimport |\bimport\(|\brequire\()'([^']+)'/g;
 /** The comment by which a file says that the product's code starts a program for it. */
 const MARK = '// @starts-programs';
 const LAUNCHERS = ['node:child_process', 'child_process', 'playwright-core', MARK];
-const AUDITD_USERS = [join(__dirname, 'machine.ts'), join(__dirname, 'auditd.js')];
+/** Where the helpers that use the audit daemon are defined, among others that do not. */
+const MACHINE = join(__dirname, 'machine.ts');
+const AUDITD_HELPERS = /\b(describeAsRoot|newMachine)\b/;
 
 const direct = new Map();
 
@@ -25,15 +27,18 @@ function directImportsOf(file) {
   return direct.get(file);
 }
 
-function importsAny(file, wanted) {
+function reachedFrom(file) {
   const reached = new Set([file]);
   for (const each of reached) {
     if (each.startsWith(TESTS + sep)) for (const next of directImportsOf(each)) reached.add(next);
   }
-  return wanted.some((each) => reached.has(each));
+  return [...reached];
 }
 
-const startsPrograms = (file) => importsAny(file, LAUNCHERS);
-const needsAuditd = (file) => importsAny(file, AUDITD_USERS);
+const usesAuditd = (file) =>
+  file.startsWith(TESTS + sep) && file !== MACHINE && AUDITD_HELPERS.test(readFileSync(file, 'utf8'));
+
+const startsPrograms = (file) => reachedFrom(file).some((each) => LAUNCHERS.includes(each));
+const needsAuditd = (file) => reachedFrom(file).some(usesAuditd);
 
 module.exports = { MARK, needsAuditd, startsPrograms };
