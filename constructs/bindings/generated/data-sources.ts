@@ -41,12 +41,12 @@ export class DataOpctlOperatorControl extends BoundDataSource {
   get numberOfApprovers(): number { return this.getNumberAttribute('number_of_approvers'); }
   /** The longest access that a request can have, extensions included. From 1 to 2592000. */
   get maxDurationSeconds(): number { return this.getNumberAttribute('max_duration_seconds'); }
+  /** Whether what operators see is recorded too. It can hold the customer's data. */
+  get isOutputRecorded(): IResolvable { return this.interpolationForAttribute('is_output_recorded'); }
   /** Operators must have only these nationalities. Empty: any. */
   get permittedNationalities(): string[] { return this.getListAttribute('permitted_nationalities'); }
   /** Operators must work from one of these places. Empty: any. */
   get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
-  /** Whether what operators see is recorded too. It can hold the customer's data. */
-  get isOutputRecorded(): IResolvable { return this.interpolationForAttribute('is_output_recorded'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
   /** Addresses that get mail when a request under it is raised, is approved or expires. */

@@ -24,12 +24,12 @@ export interface OpctlOperatorControlConfig extends TerraformMetaArguments {
   readonly numberOfApprovers?: number;
   /** The longest access that a request can have, extensions included. From 1 to 2592000. */
   readonly maxDurationSeconds?: number;
+  /** Whether what operators see is recorded too. It can hold the customer's data. */
+  readonly isOutputRecorded?: boolean | IResolvable;
   /** Operators must have only these nationalities. Empty: any. */
   readonly permittedNationalities?: readonly string[];
   /** Operators must work from one of these places. Empty: any. */
   readonly permittedLocations?: readonly string[];
-  /** Whether what operators see is recorded too. It can hold the customer's data. */
-  readonly isOutputRecorded?: boolean | IResolvable;
   /** A message for operators who ask for access. */
   readonly systemMessage?: string;
   /** Addresses that get mail when a request under it is raised, is approved or expires. */
@@ -56,9 +56,9 @@ export class OpctlOperatorControl extends BoundResource {
       approvers_list: config.approversList,
       number_of_approvers: config.numberOfApprovers,
       max_duration_seconds: config.maxDurationSeconds,
+      is_output_recorded: config.isOutputRecorded,
       permitted_nationalities: config.permittedNationalities,
       permitted_locations: config.permittedLocations,
-      is_output_recorded: config.isOutputRecorded,
       system_message: config.systemMessage,
       email_id_list: config.emailIdList,
       notification_topic_id: config.notificationTopicId,
@@ -86,12 +86,12 @@ export class OpctlOperatorControl extends BoundResource {
   get numberOfApprovers(): number { return this.getNumberAttribute('number_of_approvers'); }
   /** The longest access that a request can have, extensions included. From 1 to 2592000. */
   get maxDurationSeconds(): number { return this.getNumberAttribute('max_duration_seconds'); }
+  /** Whether what operators see is recorded too. It can hold the customer's data. */
+  get isOutputRecorded(): IResolvable { return this.interpolationForAttribute('is_output_recorded'); }
   /** Operators must have only these nationalities. Empty: any. */
   get permittedNationalities(): string[] { return this.getListAttribute('permitted_nationalities'); }
   /** Operators must work from one of these places. Empty: any. */
   get permittedLocations(): string[] { return this.getListAttribute('permitted_locations'); }
-  /** Whether what operators see is recorded too. It can hold the customer's data. */
-  get isOutputRecorded(): IResolvable { return this.interpolationForAttribute('is_output_recorded'); }
   /** A message for operators who ask for access. */
   get systemMessage(): string { return this.getStringAttribute('system_message'); }
   /** Addresses that get mail when a request under it is raised, is approved or expires. */

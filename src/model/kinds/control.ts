@@ -104,6 +104,15 @@ const FIELDS = {
     },
     isOursOnly: true,
   },
+  isOutputRecorded: {
+    type: 'boolean',
+    mode: 'optional',
+    detail: true,
+    description: "Whether what operators see is recorded too. It can hold the customer's data.",
+    impact: 'access',
+    written: { key: 'recordOutput' },
+    isOursOnly: true,
+  },
   permittedNationalities: {
     ...ATTRIBUTES,
     description: 'Operators must have only these nationalities. Empty: any.',
@@ -124,15 +133,6 @@ const FIELDS = {
       refusesEmpty: true,
       description: 'The operator must work from one of these places.',
     },
-    isOursOnly: true,
-  },
-  isOutputRecorded: {
-    type: 'boolean',
-    mode: 'optional',
-    detail: true,
-    description: "Whether what operators see is recorded too. It can hold the customer's data.",
-    impact: 'access',
-    written: { key: 'recordOutput' },
     isOursOnly: true,
   },
   systemMessage: {
