@@ -98,6 +98,10 @@ test('every data source finds its object', async () => {
       { access_request_id: request.id },
       { items: [{ state: 'APPROVALWAITING', user_id: request.operatorId }] },
     ],
+    opctl_lookup: [
+      { locator: JSON.stringify({ kind: 'resource', by: { name: resource.name } }) },
+      { ids: [resource.id] },
+    ],
     opctl_operator_action: [{ name: 'INFRA_DIAG' }, { customer_display_name: 'System diagnostics' }],
     opctl_operator_actions: [
       { compartment_id, resource_type: 'CCCINFRASTRUCTURE' },

@@ -71,6 +71,7 @@ test('opctl rollout finish asks first, and names a stack that it does not know',
   );
   expect((await opctl(['rollout', 'finish', 'payments'], { input: 'no\n' })).status).toBe(1);
   expect(await opctl.json(['rollout', 'list'])).toMatchObject([{ stack: 'payments', changeCount: 1 }]);
+  expect((await opctl.ok(['access', 'approvers', 'db'])).stderr).toContain('the deploy of payments has not finished');
   expect(await opctl.json(['rollout', 'finish', 'payments', '--auto-approve'])).toEqual({ finished: ['payments'] });
   const times = {
     startTime: new Date(Date.now() - 3_600_000).toISOString(),

@@ -14,7 +14,7 @@ import type { Estate } from '../../review/estate/estate';
 import { rangesOf, timeText } from '../../review/words';
 import { type CommonOptions, print, table } from '../output';
 import type { WithFormats } from '../review/formats';
-import { loadLive } from '../review/live';
+import { loadLive, loadRollouts } from '../review/live';
 import { loadSource, nowOf } from '../review/sources';
 
 export interface AccessFlags {
@@ -37,6 +37,10 @@ async function loadEstate(options: AccessFlags & WithFormats): Promise<Estate> {
       printable(
         `warning: the answer may be incomplete: ${doubt.subject}: ${doubt.why}${more.length > 0 ? `, and ${more.length} more` : ''}`,
       ),
+    );
+  for (const { stack } of options.from === undefined ? await loadRollouts(options) : [])
+    console.error(
+      printable(`warning: the deploy of ${stack} has not finished, so its machines may allow less than this says`),
     );
   return buildEstate(description);
 }
