@@ -19,10 +19,15 @@ export interface LiveObject extends ApiObject {
   readonly isHidden: boolean;
 }
 
+export interface PlanReview extends Review {
+  /** Whether it says more than the job's log. */
+  readonly exceedsLog?: boolean;
+}
+
 /** The reviews of one plan, for its different readers. */
 export interface JobReview {
   /** For the job's user. It names nothing that they may not read. */
-  readonly forUser: Review & { /** Whether it says more than the job's log. */ readonly exceedsLog?: boolean };
+  readonly forUser: PlanReview;
   /** For whoever may read the job. It names nothing but what the plan holds. */
   readonly forLog: Review;
   /** A digest of each way in which access gets wider, hidden ones included. */

@@ -20,7 +20,7 @@ export type { Rollout } from '../../../src/model/rollouts';
 export type { TailPage } from '../../../src/model/search/results';
 export type { StateLock } from '../../../src/model/stacks/state';
 export type { ValidationStatus } from '../../../src/model/validation';
-export type { Review } from '../../../src/review/review';
+export type { PlanReview as Review } from '../../../src/review/job-review';
 export type { LogEntry as JobLogEntry, SearchResult, StackVersion, StateVersion };
 
 export interface Health {

@@ -101,8 +101,9 @@ export class DeployedStates {
       if (lost.length > 0) await this.peekAtAll();
       lost = this.inNoState(lost);
       if (lost.length === 0) continue;
-      const missing = isDestroy ? [] : this.stacks.objectsOf(name).filter((object) => !addressIn(state, object));
-      const wanted = new Set((await ids.findLive(missing)).flat());
+      // A create that got no answer is in the state without its id.
+      const missing = this.stacks.objectsOf(name).filter((object) => !addressesOf(object).some((at) => state.idOf(at)));
+      const wanted = new Set(isDestroy ? [] : (await ids.findLive(missing)).flat());
       const unwanted = lost.filter(({ id }) => !wanted.has(id));
       if (!isStored) addLostObjects(state, unwanted);
       // The edit waits for the lock, so what a running deploy has made is in the state by then.

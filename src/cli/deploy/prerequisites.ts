@@ -58,7 +58,9 @@ class PrerequisiteFinder {
       kind: type.slice(PROVIDER_NAME.length + 1),
       id: String(before?.id),
     }));
-    for (const { id, blockers } of await removalBlockers(client, objects)) {
+    for (const { id, blockers } of await removalBlockers(client, [
+      ...new Map(objects.map((each) => [each.id, each])).values(),
+    ])) {
       const deletion = this.byId.get(id);
       for (const blocker of blockers) {
         const change = this.byId.get(blocker.id);
