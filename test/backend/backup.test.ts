@@ -135,3 +135,39 @@ test('a backup replaces no file, and one that is damaged or of a later release c
     await expect(restore(bad, target)).rejects.toThrow(new RegExp(`^${bad} cannot be restored: .*(${why.source})`));
   expect([await contentsOf(target), readdirSync(join(file, '..'))]).toEqual([{}, ['backup.db']]);
 });
+
+test('a restore lists the keys that it revives, and warns also where it cannot tell', async () => {
+  const { database, admin } = await testBackend();
+  const opctl = opctlIn(scratch());
+  const file = newFile();
+  const [gone, kept] = [await admin.member(), await admin.member()];
+  await backUp(database, file);
+  await admin.identity.deleteApiKey({ userId: gone.made.user.id, fingerprint: gone.client.profile.fingerprint });
+  const { stdout, stderr } = await opctl.ok(['restore', file, '--database', database, '--replace', '--format', 'json']);
+  expect(JSON.parse(stdout).revivedKeys).toMatchObject([
+    { ownerType: 'user', fingerprint: gone.client.profile.fingerprint },
+  ]);
+  expect(stderr).toContain(`work again:\n  ${gone.client.profile.fingerprint} of the user`);
+  expect(stderr).not.toContain(kept.client.profile.fingerprint);
+  expect((await opctl.ok(['restore', file, '--database', await newDatabase()])).stderr).toMatch(
+    /^Warning: .*\n.*not known/,
+  );
+});
+
+test.each([
+  ['cut short', (bytes) => bytes.subarray(0, bytes.length / 2)],
+  ['overwritten at its start', (bytes) => bytes.fill('x', 0, 200)],
+  ['overwritten in the middle', (bytes) => bytes.fill('x', 4096 * 20, 4096 * 60)],
+])('a database that is %s is set aside by --replace, and left alone without it', async (_, damage) => {
+  const [good, target, opctl] = [newFile(), newFile(), opctlIn(scratch())];
+  await backUp((await testBackend()).database, good);
+  const damaged = damage(readFileSync(good));
+  writeFileSync(target, damaged);
+  expect((await opctl(['restore', good, '--database', target])).stderr).toMatch(
+    /is damaged: .*--replace sets it aside/,
+  );
+  const { damagedInto } = await opctl.json(['restore', good, '--database', target, '--replace']);
+  // Opening a file puts it into SQLite's logging mode, which its header notes.
+  expect(readFileSync(damagedInto).subarray(100).equals(damaged.subarray(100))).toBe(true);
+  expect(await contentsOf(target)).toEqual(await contentsOf(good));
+});

@@ -6,7 +6,7 @@ import { messageOf, UserError } from '../../model/errors';
 import { Change } from '../../model/requests/change';
 import { isLive } from '../../model/requests/request';
 import { Directory } from '../auth/directory';
-import { connectTo, openDatabase, placeOf } from '../database/open';
+import { connectTo, openDatabase, placeOf, sqliteFileOf } from '../database/open';
 import type { Database } from '../database/schema';
 import type { Moment } from '../http/services';
 import { endJob, failure } from '../jobs/progress';
@@ -19,6 +19,8 @@ import { loadWorld } from '../requests/world';
 import { lockForWriting, readTenancies } from '../tenancy/tenancy';
 import { migrationsOf } from './backup';
 import { copyTables, type Counts, tablesOf } from './copy';
+import { damageOf, setAside } from './damaged';
+import { type WorkingKey, workingKeys } from './working-keys';
 
 /** It may have run, or been canceled, since the backup. */
 const RESTORED = failure('INTERNAL_SERVICE_ERROR', 'The backend was restored from a backup.');
@@ -35,6 +37,10 @@ export interface Restored {
   readonly rows: Counts;
   /** The names of the requests that it ended. */
   readonly endedRequests: readonly string[];
+  /** The keys that work again. Absent if there was no tenancy to compare with. */
+  readonly revivedKeys?: readonly WorkingKey[];
+  /** Where the database was put, if it was damaged. */
+  readonly damagedInto?: string;
 }
 
 /** A copy of the backup, checked and brought up to this release. */
@@ -42,11 +48,9 @@ async function stage(file: string, copy: string): Promise<Database> {
   copyFileSync(file, copy);
   chmodSync(copy, 0o600);
   try {
-    await connectTo(copy, async (database) => {
-      const [verdict] = (await sql<{ quick_check: string }>`pragma quick_check(1)`.execute(database)).rows;
-      if (verdict?.quick_check !== 'ok') throw new Error(`it is damaged: ${verdict?.quick_check}`);
-      if (!(await migrationsOf(database))) throw new Error('it holds no tenancy');
-    });
+    const damage = await damageOf(copy);
+    if (damage) throw new Error(`it is damaged: ${damage}`);
+    if (!(await connectTo(copy, migrationsOf))) throw new Error('it holds no tenancy');
     return await openDatabase(copy);
   } catch (error) {
     throw new UserError(`${file} cannot be restored: ${messageOf(error).replace(`cannot open ${copy}: `, '')}`);
@@ -109,6 +113,15 @@ async function endOpenRequests(moment: Moment): Promise<string[]> {
   return ended;
 }
 
+/** A damaged file can be neither backed up nor written to, so it makes room for a new one. */
+async function setAsideIfDamaged(url: string, { beforeReplacing }: RestoreOptions): Promise<string | undefined> {
+  const file = sqliteFileOf(url);
+  const damage = file && (await damageOf(file));
+  if (!file || !damage) return undefined;
+  if (!beforeReplacing) throw new UserError(`${file} is damaged: ${damage}; --replace sets it aside, and restores`);
+  return setAside(file);
+}
+
 /** Makes a database hold what a backup does, in one transaction. Backends may be running on it. */
 export async function restore(file: string, url: string, options: RestoreOptions = {}): Promise<Restored> {
   const folder = mkdtempSync(join(tmpdir(), 'opctl-restore-'));
@@ -118,6 +131,7 @@ export async function restore(file: string, url: string, options: RestoreOptions
     const refusal = new UserError(
       `${placeOf(url)} holds a tenancy already; --replace overwrites it, after backing it up`,
     );
+    const damagedInto = await setAsideIfDamaged(url, options);
     const isInUse = Boolean(await connectTo(url, migrationsOf));
     if (isInUse && !options.beforeReplacing) throw refusal;
     opened.push(await openDatabase(url));
@@ -126,12 +140,14 @@ export async function restore(file: string, url: string, options: RestoreOptions
     return await target.transaction().execute(async (database) => {
       await lockForWriting(database);
       if (!isInUse && (await readTenancies(database))) throw refusal;
+      const working = new Set((await workingKeys(database)).map(({ id }) => id));
       const rows = await replace(source, database);
+      const revivedKeys = isInUse ? (await workingKeys(database)).filter(({ id }) => !working.has(id)) : undefined;
       const moment = { database, now: new Date(), authorizer: await new Directory().authorizer(database) };
       for (const job of options.keepsRequests ? [] : await unfinishedJobs(database))
         await endJob(moment, job, RESTORED);
       const endedRequests = options.keepsRequests ? [] : await endOpenRequests(moment);
-      return { tenancyId: moment.authorizer.tree.root.id, rows, endedRequests };
+      return { tenancyId: moment.authorizer.tree.root.id, rows, endedRequests, revivedKeys, damagedInto };
     });
   } finally {
     for (const database of opened) await database.destroy();

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { backUp } from '../../backend/backup/backup';
-import { restore as restoreDatabase } from '../../backend/backup/restore';
+import { restore as restoreDatabase, type Restored } from '../../backend/backup/restore';
 import { databaseOf } from '../../local/home';
-import { countOf } from '../../model/text';
+import { countOf, printable } from '../../model/text';
 import { type CommonOptions, print } from '../output';
 
 export interface BackupFlags extends CommonOptions {
@@ -27,6 +27,16 @@ export async function backup(options: BackupFlags, given?: string): Promise<void
   );
 }
 
+function warningsOf({ revivedKeys }: Restored): string[] {
+  const general = 'Warning: keys, members and policies are as they were at the backup. Repeat any revocation since.';
+  if (!revivedKeys)
+    return [general, 'There was no database to compare with, so revoked keys that work again are not known.'];
+  const keys = revivedKeys.map(
+    ({ fingerprint, ownerType, ownerName }) => `  ${fingerprint} of the ${ownerType} ${ownerName}`,
+  );
+  return keys.length > 0 ? [general, 'These keys had been revoked, and work again:', ...keys] : [general];
+}
+
 export async function restore(options: BackupFlags, file: string): Promise<void> {
   const database = databaseOf(options.database);
   let replacedInto: string | undefined;
@@ -35,7 +45,7 @@ export async function restore(options: BackupFlags, file: string): Promise<void>
     keepsRequests: options.keepRequests,
     beforeReplacing: options.replace ? keepOld : undefined,
   });
-  const { tenancyId, rows, endedRequests } = restored;
+  const { tenancyId, rows, endedRequests, damagedInto } = restored;
   print(
     options,
     { ...restored, replacedInto },
@@ -44,6 +54,8 @@ export async function restore(options: BackupFlags, file: string): Promise<void>
       'row',
     )} of ${tenancyId}`,
     replacedInto ? `What was there before is in ${replacedInto}` : [],
+    damagedInto ? `The database was damaged, and is now ${damagedInto}. Restart any backend that runs on it.` : [],
     endedRequests.length > 0 ? `Ended the requests that were open in the backup: ${endedRequests.join(', ')}` : [],
   );
+  for (const line of warningsOf(restored)) console.error(printable(line));
 }
