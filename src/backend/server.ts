@@ -10,7 +10,8 @@ import { withConsoleRules } from './console/routes';
 import { type ConsoleSettings, ConsoleSite } from './console/settings';
 import { addSignIn } from './console/sign-in';
 import { requestWorker } from './requests/timers';
-import { openDatabase } from './database/open';
+import { NoticeListener } from './database/notices';
+import { openDatabase, sqliteFileOf } from './database/open';
 import { createApp, type TlsIdentity } from './http/app';
 import type { Log, Services } from './http/services';
 import { logRetentionWorker } from './logging/retention';
@@ -109,6 +110,9 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
     const courier = new Courier(services, options.delivery ?? {});
     workers.push(signals, requestWorker(services), silenceWorker(services), recordRetentionWorker(services), courier);
     workers.push(logRetentionWorker(services), validationWorker(services), new JobRunner(services, routes));
+    const notices = sqliteFileOf(options.database)
+      ? undefined
+      : new NoticeListener(options.database, () => void signals.wake());
     announceWrite();
     return {
       url,
@@ -121,7 +125,12 @@ export async function startBackend(options: BackendOptions): Promise<RunningBack
         await courier.catchUp();
       },
       async close(): Promise<void> {
-        await Promise.allSettled([app.close(), heartbeats.stop(), ...workers.map((worker) => worker.stop())]);
+        await Promise.allSettled([
+          app.close(),
+          heartbeats.stop(),
+          notices?.stop(),
+          ...workers.map((worker) => worker.stop()),
+        ]);
         metrics?.close();
         await database.destroy();
       },

@@ -1,5 +1,6 @@
 import { auditctl, launchAuditd, runningPid } from '../support/auditd';
-import { describeAsRoot, eventually, newMachine } from '../support/machine';
+import { eventually } from '../support/eventually';
+import { describeAsRoot, newMachine } from '../support/machine';
 import { historyOf } from '../support/requests';
 import { enter, newSite } from '../support/visit';
 

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { awaitFarewells } from '../../src/agent/farewell';
 import { isAsleep } from '../../src/agent/host/processes';
 import { afterFile } from '../support/files';
-import { eventually } from '../support/machine';
+import { eventually } from '../support/eventually';
 
 function started(...words) {
   const child = spawn(words[0], words.slice(1));

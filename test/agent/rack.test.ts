@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeCertificate, scratch, write } from '../support/files';
-import { AGENT, describeAsRoot, eventually, newNetwork } from '../support/machine';
+import { eventually } from '../support/eventually';
+import { AGENT, describeAsRoot, newNetwork } from '../support/machine';
 import { CLI } from '../support/process';
 import { sshKey } from '../support/requests';
 import { sessionOf } from '../support/session';

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { marksIn, upTo } from '../faults/traffic';
-import { describeAsRoot, eventually } from '../support/machine';
+import { eventually } from '../support/eventually';
+import { describeAsRoot } from '../support/machine';
 import { act, historyOf } from '../support/requests';
 import { newRsyslog } from '../support/rsyslog';
 import { enter, newSite, processesOf } from '../support/visit';

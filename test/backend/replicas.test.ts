@@ -9,7 +9,7 @@ import { startBackend } from '../../src/backend/server';
 import { manager, zipOf } from '../stacks/support';
 import { newDatabase, testBackend } from '../support/backend';
 import { afterFile, scratch } from '../support/files';
-import { eventually } from '../support/machine';
+import { eventually } from '../support/eventually';
 import { enrolled } from '../support/nodes';
 import { decide, governed, historyOf, raise } from '../support/requests';
 import { connect, unique } from '../support/sdk';

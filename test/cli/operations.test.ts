@@ -8,7 +8,7 @@ import { loadProfile } from '../../src/client/profile';
 import { Transport } from '../../src/client/transport';
 import { testBackend } from '../support/backend';
 import { scratch, write } from '../support/files';
-import { eventually } from '../support/machine';
+import { eventually } from '../support/eventually';
 import { enrolled, nodeBody, tokenFor } from '../support/nodes';
 import { opctlIn, serve } from '../support/process';
 import { raise } from '../support/requests';

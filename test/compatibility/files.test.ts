@@ -9,7 +9,7 @@ import { Trail } from '../../src/agent/spool/trail';
 import { storedRecords } from '../support/audit';
 import { testBackend } from '../support/backend';
 import { afterFile, filesIn, write } from '../support/files';
-import { eventually } from '../support/machine';
+import { eventually } from '../support/eventually';
 import { opctlIn } from '../support/process';
 import { FIXTURE_SETS, goBackTo, linesOf, unpack } from './support';
 

@@ -2,7 +2,7 @@ import { Connection } from '../../src/agent/connection';
 import { Link } from '../../src/agent/link';
 import { testBackend } from '../support/backend';
 import { afterFile } from '../support/files';
-import { eventually } from '../support/machine';
+import { eventually } from '../support/eventually';
 import { enrolled, reportBody } from '../support/nodes';
 import { passTime, raise } from '../support/requests';
 import { connect } from '../support/sdk';

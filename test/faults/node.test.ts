@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { Transport } from '../../src/client/transport';
 import { scratch, write } from '../support/files';
-import { AGENT, describeAsRoot, eventually, newMachine } from '../support/machine';
+import { eventually } from '../support/eventually';
+import { AGENT, describeAsRoot, newMachine } from '../support/machine';
 import { CLI } from '../support/process';
 import { act, decide, read } from '../support/requests';
 import { connect } from '../support/sdk';

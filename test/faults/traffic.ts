@@ -5,7 +5,7 @@ import { verifyEvidence } from '../../src/model/evidence/verify';
 import { LINK_PATHS } from '../../src/model/nodes/link';
 import { command, runOf } from '../support/audit';
 import { fetchPart, visit } from '../support/evidence';
-import { eventually } from '../support/machine';
+import { eventually } from '../support/eventually';
 import { application, read } from '../support/requests';
 import { connect, unique } from '../support/sdk';
 

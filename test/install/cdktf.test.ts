@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { zipFiles } from '../../src/model/stacks/package';
 import { afterFile, filesIn, modeOf, ROOT, scratch, write } from '../support/files';
 import { deskAt, filesWithSecrets, has, openToSsh, processesIn } from '../support/hosts';
-import { describeAsRoot, eventually, newNetwork } from '../support/machine';
+import { eventually } from '../support/eventually';
+import { describeAsRoot, newNetwork } from '../support/machine';
 
 const EXAMPLE = join(ROOT, 'examples/hosts');
 

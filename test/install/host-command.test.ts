@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeCertificate, scratch, write } from '../support/files';
 import { deskAt, endServicesAfterFile, has, openToSsh, processesIn } from '../support/hosts';
-import { describeAsRoot, eventually, newNetwork } from '../support/machine';
+import { eventually } from '../support/eventually';
+import { describeAsRoot, newNetwork } from '../support/machine';
 import { CLI } from '../support/process';
 
 describeAsRoot("the provisioners' command", () => {

@@ -1,7 +1,8 @@
 import { stringify } from 'yaml';
 import { scratch, write } from '../support/files';
 import { deskAt, endServicesAfterFile, has, processesIn } from '../support/hosts';
-import { describeAsRoot, eventually, newNetwork } from '../support/machine';
+import { eventually } from '../support/eventually';
+import { describeAsRoot, newNetwork } from '../support/machine';
 
 describeAsRoot('a machine with an installed agent and a live visit', () => {
   const [home, folder] = [scratch(), scratch()];

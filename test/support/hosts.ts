@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { afterFile, filesIn } from './files';
-import { eventually } from './machine';
+import { eventually } from './eventually';
 import { sshKey } from './requests';
 
 /** Runs a unit's command as systemd would, once, and notes each call. It knows nothing of a unit's other settings. */

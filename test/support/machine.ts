@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { auditFolder } from '../../src/agent/host/layout';
 import { afterFile, ROOT, scratch } from './files';
 import { CLI, run, succeed } from './process';
@@ -45,18 +44,6 @@ export const STAND_IN = '#!/bin/sh\necho "${0##*/} as $(id -un): $*"\n';
 const DANGEROUS = ['/usr/sbin/reboot', '/usr/bin/systemctl', '/usr/bin/docker'];
 
 let serial = 0;
-
-export async function eventually(check, seconds = 20) {
-  const deadline = Date.now() + seconds * 1000;
-  for (;;) {
-    try {
-      return await check();
-    } catch (error) {
-      if (Date.now() > deadline) throw error;
-      await sleep(50);
-    }
-  }
-}
 
 /**
  * A throwaway copy of this machine, on the same kernel and with the same auditd. Accounts, files and mounts made in it

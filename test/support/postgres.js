@@ -30,9 +30,9 @@ function newPostgres() {
   return folder;
 }
 
-function startPostgres(folder) {
+function startPostgres(folder, address = '') {
   // Only a crash of the whole machine could tell that nothing is flushed. Every backend of a file keeps its pool.
-  const settings = `-k ${folder} -h '' -c fsync=off -c max_connections=400`;
+  const settings = `-k ${folder} -h '${address}' -c fsync=off -c max_connections=400`;
   runPostgresTool('pg_ctl', folder, '-l', join(folder, 'log'), '-o', settings, '--wait', 'start');
 }
 

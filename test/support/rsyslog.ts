@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { rsyslogSettings } from '../../scripts/demo/rsyslog';
 import { freeAddress } from '../../src/agent/host/sshd';
 import { afterFile, makeCertificate, scratch, write } from './files';
-import { eventually } from './machine';
+import { eventually } from './eventually';
 
 /** A real rsyslog with TLS on loopback, and what an assignment needs to forward to it. */
 export async function newRsyslog(certificate = makeCertificate()) {

@@ -1,5 +1,5 @@
 import { afterFile } from './files';
-import { eventually } from './machine';
+import { eventually } from './eventually';
 
 /**
  * Follows a process from its start, so that nothing is missed by asking late. Each wait has a limit, and a failure shows

@@ -1,34 +1,41 @@
 import { type Dialect, PostgresDialect, type PostgresPoolClient } from 'kysely';
-import type { PoolClient, QueryResult } from 'pg';
+import type { QueryResult } from 'pg';
+import { codeOf } from '../../model/errors';
 import { preparedNameOf } from './frequent-reads';
+import { type Connection, PostgresServers } from './postgres-servers';
 
-const CONNECTING_MILLISECONDS = 10_000;
 /** A replica that freezes or is cut off within a write holds up every other, until the server ends its session. */
 const LONGEST_PAUSE_IN_TRANSACTION_MILLISECONDS = 10_000;
+/** PostgreSQL's code for a write on a server that is read-only. */
+export const READ_ONLY = '25006';
 
-const ignore = (): void => undefined;
+/**
+ * These are set in each transaction, since a pooler refuses them at connection and shares sessions. A commit must be
+ * on disk, and on any synchronous standby, before it is acknowledged; `remote_apply` is stronger still, and stays.
+ */
+const TRANSACTION_SETTINGS = `set local idle_in_transaction_session_timeout = ${LONGEST_PAUSE_IN_TRANSACTION_MILLISECONDS};
+  select set_config('synchronous_commit', 'on', true) where current_setting('synchronous_commit') != 'remote_apply'`;
 
 /** Kysely has no way to name a statement. It is given no cursor, so it only ever passes text. */
-function preparing(client: PoolClient): PostgresPoolClient {
-  const query = (text: string, values: unknown[]): Promise<QueryResult> =>
-    client.query({ text, values, name: preparedNameOf(text) });
-  return { query: query as unknown as PostgresPoolClient['query'], release: client.release.bind(client) };
+function forKysely({ client, isPooled }: Connection): PostgresPoolClient {
+  let isReadOnly = false;
+  async function query(text: string, values: unknown[]): Promise<Partial<QueryResult>> {
+    if (/^(begin|start transaction)\b/.test(text)) {
+      await client.query(`${text}; ${TRANSACTION_SETTINGS}`);
+      return { command: 'BEGIN', rows: [] };
+    }
+    // Behind a pooler, the next transaction may get a server process that has not prepared the statement.
+    return client.query({ text, values, name: isPooled ? undefined : preparedNameOf(text) }).catch((error: unknown) => {
+      isReadOnly ||= codeOf(error) === READ_ONLY;
+      throw error;
+    });
+  }
+  // A connection to a server that has become read-only is dropped, so that the next one looks for the primary.
+  return { query: query as unknown as PostgresPoolClient['query'], release: () => client.release(isReadOnly) };
 }
 
 export async function postgresDialect(url: string): Promise<Dialect> {
-  const { Pool } = await import('pg');
-  const pool = new Pool({
-    connectionString: url,
-    options: '-c synchronous_commit=on',
-    connectionTimeoutMillis: CONNECTING_MILLISECONDS,
-    idle_in_transaction_session_timeout: LONGEST_PAUSE_IN_TRANSACTION_MILLISECONDS,
-    // A server that vanishes would otherwise leave its queries waiting for good.
-    keepAlive: true,
-    keepAliveInitialDelayMillis: CONNECTING_MILLISECONDS,
-  });
-  // A connection that breaks fails its queries and is replaced. It also emits an event, on the pool if it is idle and
-  // on itself if it is in use, which without a listener would end the process.
-  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
-  const connect = async (): Promise<PostgresPoolClient> => preparing(await pool.connect());
-  return new PostgresDialect({ pool: { connect, end: () => pool.end() } });
+  const servers = await PostgresServers.at(url);
+  const connect = async (): Promise<PostgresPoolClient> => forKysely(await servers.connect());
+  return new PostgresDialect({ pool: { connect, end: () => servers.end() } });
 }

@@ -1,11 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { Worker } from '../background/worker';
 import { frequentRead } from '../database/frequent-reads';
+import { notifyReplicas } from '../database/notices';
 import type { Database } from '../database/schema';
 import type { Services } from '../http/services';
 
 const STOPPED = Symbol('stopped');
-/** How long a revoke through another process may go unnoticed. */
+/** How long a revoke through another process may go unnoticed, on SQLite or if PostgreSQL's notice of it is lost. */
 const POLL_MILLISECONDS = 200;
 
 async function latestRevision(database: Database): Promise<number> {
@@ -21,6 +22,7 @@ export async function signalResource(database: Database, resourceId: string, abo
     .values({ resource_id: resourceId, revision })
     .onConflict((conflict) => conflict.column('resource_id').doUpdateSet({ revision }))
     .execute();
+  await notifyReplicas(database);
 }
 
 export async function revisionOf(database: Database, resourceId: string): Promise<number> {
