@@ -37,18 +37,22 @@ function blankValue(schema: Schema, isEntry: boolean): unknown {
 export class Reader {
   private readonly places = new WeakMap<object, Map<string | number, Place>>();
   private readonly merged = new Map<YAMLMap, Map<string, Pair>>();
+  private readonly start: number;
   readonly value: unknown;
 
   constructor(
     private readonly source: Source,
     schema: Schema,
   ) {
+    this.start = offsetOf(source.root);
     this.value = this.read(source.root, schema) ?? Object.create(null);
+    this.merged.clear();
+    source.releaseTree();
   }
 
   /** The place of a value, or of the nearest one around it that is in the file. */
   placeOf(path: Path): Place {
-    let place: Place = { key: offsetOf(this.source.root), value: offsetOf(this.source.root) };
+    let place: Place = { key: this.start, value: this.start };
     let container = this.value;
     for (const step of path) {
       const inner =

@@ -1,9 +1,10 @@
-import { regularFields, writtenValue } from '../intent/written';
+import { regularFields, type WrittenField, writtenValue } from '../intent/written';
 import type { Path } from '../model/errors';
 import { isValues, type Values } from '../model/fields';
 import { ADMINISTRATORS, USE_IAM_POLICY } from '../model/governance';
 import { LOG } from '../model/kinds';
 import type { Kind } from '../model/kinds/kind';
+import { remember } from '../review/collections';
 import { SECTION_KINDS, type SectionName, sectionOf } from './sections';
 
 /** One place where an entry names another. */
@@ -29,12 +30,18 @@ function namedIn(section: SectionName, value: unknown, path: Path): EntryReferen
   return typeof value === 'string' ? [{ section, key: value, path, builtIn }] : [];
 }
 
+const referringFields = new Map<Kind, WrittenField[]>();
+
 function inFields(kind: Kind, entry: object, path: Path): EntryReference[] {
-  return regularFields(kind).flatMap((each) => {
-    const { field, written } = each;
-    if (!field.refersTo || written.isPropOnly) return [];
-    return namedIn(sectionOf(field.refersTo), writtenValue(entry, each), [...path, ...written.key.split('.')]);
-  });
+  const fields = remember(referringFields, kind, () =>
+    regularFields(kind).filter(({ field, written }) => field.refersTo && !written.isPropOnly),
+  );
+  const references: EntryReference[] = [];
+  for (const each of fields) {
+    const keys = each.group === undefined ? [each.key] : [each.group, each.key];
+    references.push(...namedIn(sectionOf(String(each.field.refersTo)), writtenValue(entry, each), [...path, ...keys]));
+  }
+  return references;
 }
 
 /** The names in an entry, which may have failed its checks. Actions and statements have rules of their own. */

@@ -36,7 +36,12 @@ export function singularOf(section: SectionName): string {
 }
 
 export function entriesOf<Entry>(section: Section<Entry | undefined>): [string, Entry][] {
-  return Object.entries(section).filter((pair): pair is [string, Entry] => pair[1] !== undefined);
+  const entries: [string, Entry][] = [];
+  for (const key of Object.keys(section)) {
+    const entry = section[key];
+    if (entry !== undefined) entries.push([key, entry]);
+  }
+  return entries;
 }
 
 export function emptySections<Entry = never>(): Record<SectionName, Record<string, Entry>> {

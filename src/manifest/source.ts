@@ -11,7 +11,7 @@ const SMALLEST_VALUE = 2;
 
 /** A parsed YAML file, and the problems found in it so far. Every scalar is still the text that was typed. */
 export class Source {
-  readonly root: Node | null;
+  root: Node | null;
   private readonly lines = new LineCounter();
   private readonly found: Fault[] = [];
   private readonly aliasTargets = new Map<Alias, Node>();
@@ -36,6 +36,12 @@ export class Source {
 
   resolve(node: unknown): Node | undefined {
     return isAlias(node) ? this.aliasTargets.get(node) : ((node ?? undefined) as Node | undefined);
+  }
+
+  /** Lets go of the syntax tree, which takes many times the memory of the values that were read from it. */
+  releaseTree(): void {
+    this.root = null;
+    this.aliasTargets.clear();
   }
 
   lineOf(offset: number): number {

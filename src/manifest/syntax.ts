@@ -25,8 +25,34 @@ const PASTED: readonly (readonly [pattern: RegExp, message: string])[] = [
   [/(?:^[ -]*|:)(?=[\u00a0\u2007\u202f])/gm, NO_BREAK_SPACE],
 ];
 
+/**
+ * Tells without the lexer that an ordinary text is within the limits. A bracket counts as open for good, unless its line
+ * closes it and has no quote, comment or tag that could hide the closing one.
+ */
+function isPlainlyWithinLimits(text: string): boolean {
+  if (text.length * 2 > MOST_TOKENS) return false;
+  let leftOpen = 0;
+  for (const line of text.split('\n')) {
+    const signs = line.match(/[[\]{}'"#!]|[-?:](?!\S)/g) ?? [];
+    let openers = 0;
+    let depth = 0;
+    let isClosed = true;
+    for (const sign of signs) {
+      if (sign === '[' || sign === '{') {
+        openers++;
+        depth++;
+      } else if (sign === ']' || sign === '}') isClosed &&= --depth >= 0;
+      else isClosed &&= '-?:'.includes(sign);
+    }
+    if (leftOpen + signs.length > DEEPEST_NESTING) return false;
+    if (!isClosed || depth > 0) leftOpen += openers;
+  }
+  return true;
+}
+
 /** Finds nesting or a number of tokens that the parser would run out of memory on, while keeping nothing. */
 export function findExcess(text: string): Fault | undefined {
+  if (isPlainlyWithinLimits(text)) return undefined;
   let [offset, tokens, brackets, indicators, isScalarNext] = [0, 0, 0, 0, false];
   for (const lexeme of new Lexer().lex(text)) {
     const type: CST.TokenType | null = isScalarNext ? null : CST.tokenType(lexeme);
