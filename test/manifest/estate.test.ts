@@ -3,6 +3,7 @@ import { describeEstate } from '../../src/manifest/describe';
 import { exceededLimits } from '../../src/manifest/limits';
 import { parseManifest } from '../../src/manifest/load';
 import { orderStacks } from '../../src/manifest/stack-order';
+import { findExcess } from '../../src/manifest/syntax';
 import { replacementsIn } from '../../src/review/compare/replacements';
 import { review } from '../../src/review/review';
 import { makeCertificate } from '../support/files';
@@ -345,3 +346,11 @@ test('the hint for a replaced machine is the entry to write, and that makes the 
   const { moved } = parse(/"moved": \[.*\]/.exec(hint)[0]);
   expect(review(estate('db.example.com'), estate('primary', moved), new Date()).verdict).toBe('same');
 });
+
+test.each(['[', "[ ']' ", '[ "]" ', '[ # ]\n', '[ !<]> ', '[\n', '{ a: ', '- '])(
+  '%j cannot hide deep nesting',
+  (opening) => {
+    expect(findExcess(opening.repeat(60))).toBeUndefined();
+    expect(findExcess(opening.repeat(70))?.message).toBe('this is nested too deeply');
+  },
+);

@@ -13,7 +13,8 @@ import { readStacks } from '../../src/review/sources/stack';
 import { cutIntoFiles, cutIntoStacks } from './cuts';
 import { compare, edited, NOW, synthesize, window } from './support';
 
-const RUNS = Number(process.env.OPCTL_TEST_RUNS ?? 100);
+/** Fewer runs would not meet every verdict. */
+const RUNS = Math.max(Number(process.env.OPCTL_TEST_RUNS ?? 0), 100);
 const USERS = ['ann', 'bob', 'cy'];
 const GROUPS = ['red', 'blue'];
 const ACTIONS = ['INFRA_DIAG', 'INFRA_FULL'];

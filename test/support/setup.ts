@@ -2,6 +2,9 @@ import fc from 'fast-check';
 
 fc.configureGlobal({ seed: 8720, numRuns: 300 });
 
+// The quick tests run the first cases of the slowest properties, and the whole suite runs them all.
+if (process.env.OPCTL_TEST_QUICK) process.env.OPCTL_TEST_RUNS ??= '10';
+
 // No test may reach a backend or a config file that it did not make.
 for (const name of Object.keys(process.env)) {
   if (/^(OPCTL_(?!TEST_)|TF_|CDKTF_)/.test(name)) delete process.env[name];
