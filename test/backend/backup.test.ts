@@ -148,7 +148,7 @@ test('a restore lists the keys that it revives, and warns also where it cannot t
     { ownerType: 'user', fingerprint: gone.client.profile.fingerprint },
   ]);
   expect(stderr).toContain(`work again:\n  ${gone.client.profile.fingerprint} of the user`);
-  expect(stderr).not.toContain(kept.client.profile.fingerprint);
+  expect([gone, kept].map(({ made }) => stderr.includes(`${made.user.name}\n`))).toEqual([true, false]);
   expect((await opctl.ok(['restore', file, '--database', await newDatabase()])).stderr).toMatch(
     /^Warning: .*\n.*not known/,
   );
