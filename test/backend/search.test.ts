@@ -272,10 +272,13 @@ test('a search does not wait for the write lock', () =>
   }));
 
 test('a long read holds up neither a write nor the collection of garbage, and is stopped with those behind it', async () => {
-  const long = 'with recursive n(x) as (select 1 union all select x + 1 from n where x < 2e8) select max(x) from n';
-  const [lane, order] = [new Lane(1, 1500), []];
-  const read = (text) => lane.read(database, CompiledQuery.raw(text));
+  const long = 'with recursive n(x) as (select 1 union all select x + 1 from n where x < 2e9) select max(x) from n';
   setFlagsFromString('--expose-gc');
+  // A worker that has run many files takes seconds to collect its heap, and the reads must outlast that.
+  const began = performance.now();
+  runInNewContext('gc')();
+  const [lane, order] = [new Lane(1, 1500 + 4 * (performance.now() - began)), []];
+  const read = (text) => lane.read(database, CompiledQuery.raw(text));
   expect(await read('select 1 as one')).toEqual([{ one: 1 }]);
   const reads = [0, 1].map(() => read(long).catch((error) => order.push(error)));
   await sleep(50);
