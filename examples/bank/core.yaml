@@ -5,22 +5,22 @@ version: 1
 compartments:
   security: { description: Controls and their logs }
   production: {}
-  payments: { parent: production }
+  transfers: { parent: production }
   cards: { parent: production }
   treasury: { parent: production }
 
 users:
-  security-lead: {}
-  security-deputy: {}
+  ciso: {}
+  ciso-deputy: {}
   auditor: {}
-  payments-ci: {}
+  transfers-ci: {}
   cards-ci: {}
   treasury-ci: {}
 
 groups:
-  security-approvers: { members: [security-lead, security-deputy] }
+  security-approvers: { members: [ciso, ciso-deputy] }
   auditors: { members: [auditor] }
-  payments-deployers: { members: [payments-ci] }
+  transfers-deployers: { members: [transfers-ci] }
   cards-deployers: { members: [cards-ci] }
   treasury-deployers: { members: [treasury-ci] }
 
@@ -55,10 +55,10 @@ policies:
       - allow group auditors to read all-resources in tenancy
   team-deploys:
     statements:
-      - allow group payments-deployers to manage all-resources in compartment production:payments
+      - allow group transfers-deployers to manage all-resources in compartment production:transfers
       - allow group cards-deployers to manage all-resources in compartment production:cards
       - allow group treasury-deployers to manage all-resources in compartment production:treasury
-      - allow group payments-deployers, cards-deployers, treasury-deployers to read operator-control in compartment security
+      - allow group transfers-deployers, cards-deployers, treasury-deployers to read operator-control in compartment security
 
 checks:
   regulated: [cards]

@@ -23,7 +23,7 @@ const core = new AccessStack(app, 'core');
 const security = new Compartment(core, 'security', { description: 'Controls and their logs' });
 const production = new Compartment(core, 'production');
 const approvers = new Group(core, 'security-approvers', {
-  members: [new User(core, 'security-lead'), new User(core, 'security-deputy')],
+  members: [new User(core, 'ciso'), new User(core, 'ciso-deputy')],
 });
 new Group(core, 'auditors', { members: [new User(core, 'auditor')] });
 new Policy(core, 'auditing', { statements: ['allow group auditors to read all-resources in tenancy'] });
@@ -68,11 +68,11 @@ class Team extends AccessStack {
   }
 }
 
-const payments = new Team('payments');
+const transfers = new Team('transfers');
 for (const name of ['pay-db-1', 'pay-db-2'])
-  new Node(payments, `${name}-os`, { resource: payments.addMachine(name, CARDHOLDER), layer: 'host' });
-new Assignment(payments, 'web', { control: standard, resources: [payments.addMachine('pay-web-1')] });
-payments.protectCardData();
+  new Node(transfers, `${name}-os`, { resource: transfers.addMachine(name, CARDHOLDER), layer: 'host' });
+new Assignment(transfers, 'web', { control: standard, resources: [transfers.addMachine('pay-web-1')] });
+transfers.protectCardData();
 
 const cards = new Team('cards');
 cards.addMachine('card-vault-1', CARDHOLDER);
@@ -90,7 +90,7 @@ new Assignment(treasury, 'year-end', {
   window: { from: '2035-12-20T00:00:00Z', to: '2036-01-10T00:00:00Z' },
 });
 
-const teams = [payments, cards, treasury].map(({ team }) => team);
+const teams = [transfers, cards, treasury].map(({ team }) => team);
 new Policy(core, 'team-deploys', {
   statements: [
     ...teams.map((team) => `allow group ${team}-deployers to manage all-resources in compartment production:${team}`),

@@ -47,35 +47,35 @@ test('the folder deploys from nothing, a team deploys its own stack with its own
   expect((await opctl.json(['deploy', BANK, '--auto-approve'])).add).toBe(50);
   expect((await opctl.ok(['drift', BANK])).stdout).toMatch(/^No drift/);
 
-  await opctl.ok(['state', 'delegate', 'payments', '--to', 'payments']);
-  await opctl.ok(['user', 'key', 'payments-ci']);
+  await opctl.ok(['state', 'delegate', 'transfers', '--to', 'transfers']);
+  await opctl.ok(['user', 'key', 'transfers-ci']);
   const team = (...words) =>
     opctlIn(scratch())([
       ...words,
       '--config',
       config,
       '--profile',
-      'payments-ci',
+      'transfers-ci',
       '--shared-state',
       '--auto-approve',
       '--format',
       'json',
     ]);
-  const added = '  pay-db-3: { type: LINUXHOST, compartment: payments, tags: { data: cardholder } }\n  pay-web-1:';
-  const grown = copyOfBank({ 'teams/payments.yaml': ['  pay-web-1:', added] });
-  const own = await team('deploy', grown, '--stack', 'payments');
+  const added = '  pay-db-3: { type: LINUXHOST, compartment: transfers, tags: { data: cardholder } }\n  pay-web-1:';
+  const grown = copyOfBank({ 'teams/transfers.yaml': ['  pay-web-1:', added] });
+  const own = await team('deploy', grown, '--stack', 'transfers');
   expect([own.status, own.stderr]).toEqual([0, expect.anything()]);
   expect(actionsOf(JSON.parse(own.stdout))).toEqual([
-    'payments create operator_control_assignment.pay-db-3',
-    'payments create resource.pay-db-3',
+    'transfers create operator_control_assignment.pay-db-3',
+    'transfers create resource.pay-db-3',
   ]);
   expect(JSON.parse(own.stdout).held).toBeUndefined();
-  expect((await opctl(['drift', grown])).stdout).toMatch(/^Drift in 1 object[^]*payments-ci: has a new API key/);
+  expect((await opctl(['drift', grown])).stdout).toMatch(/^Drift in 1 object[^]*transfers-ci: has a new API key/);
   expect((await team('deploy', grown, '--stack', 'cards')).status).toBe(1);
 
   const refused = await opctl(['destroy', BANK, '--stack', 'core', '--auto-approve']);
   expect([refused.status, refused.stderr]).toEqual([1, expect.stringContaining('nothing was changed')]);
-  await opctl.ok(['state', 'delegate', 'payments', '--to', admin.tenancy]);
+  await opctl.ok(['state', 'delegate', 'transfers', '--to', admin.tenancy]);
   expect((await opctl.json(['destroy', grown, '--auto-approve'])).destroy).toBe(52);
   const { items } = await admin.identity.listCompartments({ compartmentId: admin.tenancy, lifecycleState: 'ACTIVE' });
   expect(items).toEqual([]);
@@ -99,7 +99,7 @@ test('the app deploys from nothing, and is the same estate', async () => {
       '\ngroups:\n  security-approvers: { members: [',
       '  newcomer: {}\ngroups:\n  security-approvers: { members: [newcomer, ',
     ],
-    'main.ts': ["[new User(core, 'security-lead')", "[new User(core, 'newcomer'), new User(core, 'security-lead')"],
+    'main.ts': ["[new User(core, 'ciso')", "[new User(core, 'newcomer'), new User(core, 'ciso')"],
   });
   await cdktf(wider, home, 'synth');
   await expectNewApprover(opctl, BANK, wider);
