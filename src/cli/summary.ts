@@ -1,3 +1,4 @@
+import { singularOf } from '../manifest/sections';
 import type { Sections } from '../manifest/types';
 import { countOf } from '../model/text';
 
@@ -44,8 +45,6 @@ export function countsOf({
 export function describeCounts(counts: Counts): string {
   const present = Object.entries(counts).filter(([, count]) => count > 0);
   return (
-    present
-      .map(([plural, count]) => countOf(count, plural.replace(/ies$/, 'y').replace(/s$/, ''), plural))
-      .join(', ') || 'nothing'
+    present.map(([plural, count]) => countOf(count, singularOf(plural as keyof Counts), plural)).join(', ') || 'nothing'
   );
 }

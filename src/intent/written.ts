@@ -20,11 +20,16 @@ interface Codec {
   raise(value: unknown): string;
 }
 
+/** How people write the API's `A_B`. */
+export function keywordOf(word: unknown): string {
+  return String(word).toLowerCase().replaceAll('_', '-');
+}
+
 const CODECS: Readonly<Record<string, Codec | undefined>> = {
   duration: { lower: parseDuration, raise: (seconds) => formatDuration(Number(seconds)) },
   keyword: {
     lower: (word) => word.toUpperCase().replaceAll('-', '_'),
-    raise: (word) => String(word).toLowerCase().replaceAll('_', '-'),
+    raise: keywordOf,
   },
 };
 
@@ -88,7 +93,8 @@ export function linkFields(kind: Kind, entry: object, find: (kindName: string, k
   return props;
 }
 
-function isSet(value: unknown): boolean {
+/** Whether a value is worth writing: not unset, empty or false. */
+export function isSet(value: unknown): boolean {
   return typeof value === 'object' && value ? Object.keys(value).length > 0 : Boolean(value);
 }
 

@@ -1,4 +1,4 @@
-import { raiseFields } from '../intent/written';
+import { isSet, raiseFields } from '../intent/written';
 import type { Values } from '../model/fields';
 import { GRANTS_DESCRIPTION, USE_IAM_POLICY } from '../model/governance';
 import * as KINDS from '../model/kinds';
@@ -19,8 +19,6 @@ export interface DraftOptions {
 
 /** Leaves out what is unset, empty or false. */
 function lean(entry: Values): Values {
-  const isSet = (value: unknown): boolean =>
-    typeof value === 'object' && value ? Object.keys(value).length > 0 : Boolean(value);
   return Object.fromEntries(Object.entries(entry).filter(([, value]) => isSet(value)));
 }
 

@@ -1,4 +1,4 @@
-import { regularFields, type WrittenField } from '../intent/written';
+import { keywordOf, regularFields, type WrittenField } from '../intent/written';
 import type { Field } from '../model/fields';
 import { DESCRIPTION, type Kind } from '../model/kinds/kind';
 import type { Schema } from './schema';
@@ -49,7 +49,7 @@ function writtenSchema({ field, written }: WrittenField): Schema {
     written.codec === 'duration'
       ? { type: ['string', 'number'], format: 'duration' }
       : written.codec === 'keyword'
-        ? { type: 'string', enum: field.values?.map((word) => word.toLowerCase().replaceAll('_', '-')) }
+        ? { type: 'string', enum: field.values?.map(keywordOf) }
         : schemaOf(field);
   const notEmpty = field.type === 'strings' ? { minItems: 1 } : { minLength: 1 };
   return { ...schema, description, ...(written.refusesEmpty && notEmpty) };

@@ -31,7 +31,7 @@ export function sectionOf(kindName: string): SectionName {
 }
 
 /** What one entry of a section is called in a message. */
-export function singularOf(section: SectionName): string {
+export function singularOf(section: SectionName | 'logs'): string {
   return section.replace(/ies$/, 'y').replace(/s$/, '').replace('G', ' g');
 }
 
